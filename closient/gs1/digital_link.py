@@ -1,0 +1,111 @@
+"""GS1 Digital Links: `https://example.com/01/09521101530018/21/SN001?17=261230`."""
+
+import re
+from dataclasses import dataclass
+from typing import Self
+from urllib.parse import quote, unquote
+
+from closient.gs1.errors import Gs1Error, quoted
+from closient.gs1.identifiers import Fields, add_field
+from closient.gs1.keys import GTIN_LENGTHS, Gtin, is_digits
+from closient.gs1.qualifiers import QUALIFIERS, check_qualifier, is_qualifier_value
+
+_RANK = {ai: rank for rank, ai in enumerate(["01", *QUALIFIERS])}
+_ORDER = "01 (GTIN), 22 (variant), 10 (lot), 21 (serial)"
+# Early versions of the standard allowed these names, and packs printed then still carry them.
+_LEGACY_NAMES = {"gtin": "01", "cpv": "22", "lot": "10", "ser": "21", "exp": "17"}
+_LINK = re.compile(r"https?://[^/?#]*([^?#]*)\??([^#]*)", re.IGNORECASE | re.ASCII)
+
+
+@dataclass(frozen=True, slots=True)
+class DigitalLink:
+    """What the path of a Digital Link identifies."""
+
+    gtin: Gtin
+    variant: str | None = None
+    lot: str | None = None
+    serial: str | None = None
+
+    @classmethod
+    def from_segments(cls, segments: list[str]) -> Self:
+        """Read path segments that are already percent-decoded, from "01" on."""
+        fields = _read_path(segments)
+        gtin = Gtin.parse(fields.pop("01"))
+        return cls(gtin, **{QUALIFIERS[ai]: check_qualifier(QUALIFIERS[ai], v) for ai, v in fields.items()})
+
+    @property
+    def path(self) -> str:
+        """The canonical path.
+
+        A value of `.` or `..` is written with %2E, which scanners and this package read back.
+        Browsers remove such a segment however it is spelt, so that link is of no use to a phone.
+        """
+        values = zip(QUALIFIERS, (self.variant, self.lot, self.serial), strict=True)
+        return f"/01/{self.gtin}" + "".join(f"/{ai}/{_encode(v)}" for ai, v in values if v is not None)
+
+
+def read_link(text: str) -> Fields | None:
+    """The fields of a scanned link, or None if the text is not an http(s) link."""
+    link = _LINK.match(text)
+    if link is None:
+        return None
+    path, query = link.groups()
+    segments = [unquote(segment) for segment in path.removesuffix("/").split("/")]
+    segments = segments[_find_gtin(text, segments) :]
+    segments[::2] = [_LEGACY_NAMES.get(name, name) for name in segments[::2]]
+    fields = _read_path(segments)
+    if query:
+        _read_query(query, fields)
+    return fields
+
+
+def _encode(value: str) -> str:
+    return "%2E" * len(value) if value in (".", "..") else quote(value, safe="")
+
+
+def _find_gtin(text: str, segments: list[str]) -> int:
+    """Where the site's own path prefix ends. That prefix may hold an "01" too, as in /2026/01/."""
+    starts = [i for i, name in enumerate(segments[:-1]) if name in ("01", "gtin")]
+    if not starts:
+        raise Gs1Error(
+            f"The link {quoted(text)} is not a GS1 Digital Link for a product: "
+            "expected /01/ and a GTIN in its path."
+        )
+    for start in starts:
+        if len(segments[start + 1]) in GTIN_LENGTHS and is_digits(segments[start + 1]):
+            return start
+    return starts[0]
+
+
+def _read_path(segments: list[str]) -> Fields:
+    if segments[:1] != ["01"]:
+        raise _bad_path(segments, "expected it to start with /01/ and a GTIN")
+    fields: Fields = {}
+    previous = "01"
+    for index in range(0, len(segments), 2):
+        ai = segments[index]
+        if ai not in _RANK:
+            raise _bad_path(segments, f"expected only {_ORDER}, found {quoted(ai)}")
+        if ai in fields:
+            raise _bad_path(segments, f"expected {ai} once, found it twice")
+        if _RANK[ai] < _RANK[previous]:
+            raise _bad_path(segments, f"expected the order {_ORDER}, found {ai} after {previous}")
+        if index + 1 == len(segments) or not segments[index + 1]:
+            raise _bad_path(segments, f"expected a {QUALIFIERS.get(ai, 'GTIN')} after /{ai}/, found none")
+        fields[ai] = segments[index + 1]
+        previous = ai
+    return fields
+
+
+def _bad_path(segments: list[str], problem: str) -> Gs1Error:
+    return Gs1Error(f"The path {quoted('/' + '/'.join(segments))} is not a valid Digital Link: {problem}.")
+
+
+def _read_query(query: str, fields: Fields) -> None:
+    """A query may add an expiry or a lot. It cannot name the unit, nor contradict the path."""
+    for parameter in query.split("&"):
+        name, _, encoded = parameter.partition("=")
+        ai, value = _LEGACY_NAMES.get(name, name), unquote(encoded)
+        # A legacy name in a query is as likely to be the site's own parameter, so it only fills a gap.
+        if name in fields or (ai in ("17", "10") and ai not in fields and is_qualifier_value(value)):
+            add_field(fields, ai, value)

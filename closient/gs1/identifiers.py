@@ -1,0 +1,59 @@
+"""Application identifiers (AIs): which exist, and how long their values are."""
+
+import re
+from functools import cache
+from typing import NamedTuple
+
+from closient.gs1.errors import Gs1Error, quoted
+from closient.gs1.qualifiers import MAX_VALUE_LENGTH, QUALIFIERS
+
+# The values found in one code, by AI.
+Fields = dict[str, str]
+
+
+class Identifier(NamedTuple):
+    ai: str
+    max_length: int
+    # A value of predefined length needs no separator after it. All of those are numeric.
+    predefined: bool
+
+
+# Most codes hold only these, so most processes never pay for importing biip.
+_COMMON = {
+    "01": Identifier("01", 14, predefined=True),
+    "17": Identifier("17", 6, predefined=True),
+    **{ai: Identifier(ai, MAX_VALUE_LENGTH, predefined=False) for ai in QUALIFIERS},
+}
+
+
+def identifier_at(text: str) -> Identifier | None:
+    """The AI that the text starts with. No AI is the start of another, so there is at most one."""
+    if common := _COMMON.get(text[:2]):
+        return common
+    digits = re.match(r"[0-9]{2,4}", text)
+    return _look_up(digits[0]) if digits else None
+
+
+@cache  # Bounded: the argument is two to four digits.
+def _look_up(digits: str) -> Identifier | None:
+    from biip import ParseError
+    from biip.gs1_application_identifiers import GS1ApplicationIdentifier
+
+    try:
+        entry = GS1ApplicationIdentifier.extract(digits)
+    except ParseError:
+        return None
+    # A format reads like "N4+N3+X..27" or "N4+N6+[-]": the AI, then each part of the value.
+    parts = entry.format.split("+")[1:]
+    length = sum(max(map(int, re.findall(r"[0-9]+", part)), default=1) for part in parts)
+    return Identifier(entry.ai, length, predefined=not entry.separator_required)
+
+
+def add_field(fields: Fields, ai: str, value: str) -> None:
+    """An AI may be repeated, but only with the same value."""
+    earlier = fields.setdefault(ai, value)
+    if earlier != value:
+        raise Gs1Error(
+            f"A code has one value for each application identifier, but ({ai}) appears twice, "
+            f"as {quoted(earlier)} and as {quoted(value)}."
+        )

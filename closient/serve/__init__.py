@@ -1,0 +1,1 @@
+"""`closient serve` and `closient worker`: the processes of a running service."""

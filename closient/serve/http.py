@@ -1,0 +1,44 @@
+"""The HTTP server: granian's main process and its workers."""
+
+import functools
+import os
+from collections.abc import Callable
+from typing import Any
+
+from granian.constants import HTTPModes, Interfaces
+from granian.log import LogLevels
+from granian.server import Server
+
+from closient.serve.orphans import exit_with_parent
+
+BLOCKING_THREADS = 4
+CONNECTIONS_PER_WORKER = 512
+STOP_SECONDS = 3
+# Granian's longest. A thread that is retired takes its database connection with it.
+IDLE_THREAD_SECONDS = 600
+
+
+def serve(ip: str, port: int, workers: int) -> None:
+    server = Server(
+        "closient.wsgi:application",
+        address=ip,
+        port=port,
+        interface=Interfaces.WSGI,
+        http=HTTPModes.http1,
+        websockets=False,
+        workers=workers,
+        blocking_threads=BLOCKING_THREADS,
+        blocking_threads_idle_timeout=IDLE_THREAD_SECONDS,
+        backpressure=CONNECTIONS_PER_WORKER,
+        respawn_failed_workers=True,
+        workers_kill_timeout=STOP_SECONDS,
+        log_level=LogLevels.error,
+    )
+    server.serve(target_loader=functools.partial(_load_in_worker, os.getpid()), wrap_loader=False)
+
+
+def _load_in_worker(parent: int) -> Callable[..., Any]:
+    exit_with_parent(parent, STOP_SECONDS)
+    from closient.wsgi import application
+
+    return application

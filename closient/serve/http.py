@@ -2,6 +2,7 @@
 
 import functools
 import os
+import signal
 from collections.abc import Callable
 from typing import Any
 
@@ -38,6 +39,8 @@ def serve(ip: str, port: int, workers: int) -> None:
 
 
 def _load_in_worker(parent: int) -> Callable[..., Any]:
+    # A forked worker inherits the main process's handler, which would swallow a stop while it loads.
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     exit_with_parent(parent, STOP_SECONDS)
     from closient.wsgi import application
 

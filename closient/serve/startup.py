@@ -1,14 +1,14 @@
 """What a node does with the database before it serves."""
 
-import contextlib
 import time
-from collections.abc import Iterator
 
-from django.core.management import CommandError
-from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections
+from django.core.management import CommandError, call_command
+from django.db import OperationalError, connection, connections
+
+from closient import demo
+from closient.db.startup_lock import one_node_at_a_time
 
 DATABASE_WAIT_SECONDS = 5
-STARTUP_LOCK = int.from_bytes(b"closient")
 
 
 def wait_for_database() -> None:
@@ -24,22 +24,12 @@ def wait_for_database() -> None:
         time.sleep(0.25)
 
 
-@contextlib.contextmanager
-def one_node_at_a_time() -> Iterator[None]:
-    """Exclude other starting nodes.
-
-    The lock belongs to a transaction on a second connection, because a pooler in transaction mode
-    keeps no session. Waiting nodes poll, so that they hold none of its server connections.
-    """
-    holder = connections.create_connection(DEFAULT_DB_ALIAS)
-    with contextlib.closing(holder), holder.cursor() as cursor:
-        while True:
-            cursor.execute("BEGIN")
-            cursor.execute("SELECT pg_try_advisory_xact_lock(%s)", [STARTUP_LOCK])
-            if cursor.fetchone() == (True,):
-                break
-            cursor.execute("ROLLBACK")
-            time.sleep(0.1)
-        cursor.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
-        yield
-        cursor.execute("ROLLBACK")
+def prepare_database(base_url: str, with_demo: bool) -> str:
+    """Migrate, load the demo if asked, and return what the demo has to say."""
+    try:
+        wait_for_database()
+        with one_node_at_a_time():
+            call_command("migrate", interactive=False, verbosity=0)
+            return demo.load(base_url) if with_demo else ""
+    finally:
+        connections.close_all()

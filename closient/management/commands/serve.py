@@ -6,12 +6,12 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
-from django.core.management import BaseCommand, CommandError, call_command
-from django.db import connection, connections
+from django.core.management import BaseCommand, CommandError
+from django.db import connection
 
-from closient import config, demo
-from closient.serve import startup
+from closient import config
 from closient.serve.address import Address
+from closient.serve.startup import prepare_database
 from closient.serve.supervisor import Supervisor
 
 MOST_DEFAULT_WORKERS = 8
@@ -69,17 +69,6 @@ class Command(BaseCommand):
             self.stdout.write(story)
         self.stdout.write(f"Closient is ready at {address.url} (Ctrl-C stops it)")
         self.stdout.flush()
-
-
-def prepare_database(base_url: str, with_demo: bool) -> str:
-    """Migrate, load the demo if asked, and return what the demo has to say."""
-    try:
-        startup.wait_for_database()
-        with startup.one_node_at_a_time():
-            call_command("migrate", interactive=False, verbosity=0)
-            return demo.load(base_url) if with_demo else ""
-    finally:
-        connections.close_all()
 
 
 def environment_for(address: Address) -> dict[str, str]:

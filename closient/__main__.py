@@ -1,0 +1,3 @@
+from closient.cli import main
+
+main()

@@ -1,0 +1,19 @@
+"""Every app's routers, in one OpenAPI document."""
+
+from importlib.metadata import version
+
+from closient.web.api import Api
+from orgs.api import router as account
+from orgs.auth import any_key
+from resolver.scans.api import router as scans
+
+api = Api(
+    title="Closient",
+    version=version("closient"),
+    description="Tells whether a scanned product can be trusted. Send your key in `X-API-Key`.",
+    auth=any_key,
+    urls_namespace="api",
+)
+# Routes are tried in order, so the scan path comes first.
+api.add_router("/resolver/api/v1", scans, tags=["Verify"])
+api.add_router("/account/api/v1", account, tags=["Account"])

@@ -1,0 +1,25 @@
+"""The `closient` command: Django's management commands, with this project's settings."""
+
+import os
+import sys
+
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+from django.db import OperationalError
+
+from closient.db.embedded import EmbeddedDatabaseError
+
+
+def main() -> None:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "closient.settings"
+    try:
+        # Django would swallow a bad setting here and then report an unknown command.
+        settings.INSTALLED_APPS  # noqa: B018
+        execute_from_command_line(["closient", *sys.argv[1:]])
+    except (ImproperlyConfigured, EmbeddedDatabaseError) as error:
+        sys.exit(f"closient: {error}")
+    except OperationalError as error:
+        sys.exit(f"closient: the database does not answer: {' '.join(str(error).split())}")
+    except KeyboardInterrupt:
+        sys.exit(130)

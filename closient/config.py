@@ -1,0 +1,117 @@
+"""Readers for the environment. Each refuses nonsense with a message that names the setting."""
+
+import ipaddress
+import os
+import secrets
+import tempfile
+from pathlib import Path
+from typing import Any
+from urllib.parse import SplitResult, urlsplit
+
+import environ
+import platformdirs
+from django.core.exceptions import ImproperlyConfigured
+
+MIN_SECRET_LENGTH = 32
+
+
+class BadSetting(ImproperlyConfigured):
+    def __init__(self, name: str, expected: str) -> None:
+        super().__init__(f"{name} must be {expected}.")
+
+
+def text(name: str) -> str:
+    return os.environ.get(name, "").strip()
+
+
+def items(name: str) -> list[str]:
+    return [item.strip() for item in text(name).split(",") if item.strip()]
+
+
+def flag(name: str) -> bool:
+    value = text(name).lower()
+    if value not in ("", "0", "false", "no", "off", "1", "true", "yes", "on"):
+        raise BadSetting(name, f"true or false, not {value!r}")
+    return value in ("1", "true", "yes", "on")
+
+
+def networks(name: str) -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
+    try:
+        return [ipaddress.ip_network(item, strict=False) for item in items(name)]
+    except ValueError as error:
+        raise BadSetting(name, f"comma-separated addresses or networks: {error}") from None
+
+
+def _url(name: str, schemes: tuple[str, ...], example: str) -> SplitResult:
+    # The value is never echoed, because it may hold a password.
+    refusal = BadSetting(name, f"a URL such as {example}")
+    try:
+        url = urlsplit(text(name))
+        if url.scheme not in schemes or url.port == 0:
+            raise refusal
+    except ValueError:
+        raise refusal from None
+    return url
+
+
+def base_url(name: str) -> str:
+    if not text(name):
+        return "http://127.0.0.1:8000"
+    url = _url(name, ("http", "https"), "https://id.example.com")
+    extras = url.path.strip("/") or url.query or url.fragment or url.username
+    if not url.hostname or extras or " " in url.netloc or not url.netloc.isascii():
+        raise BadSetting(name, "a scheme and an ASCII host with no path, such as https://id.example.com")
+    return f"{url.scheme}://{url.netloc.lower()}"
+
+
+def redis_url(name: str) -> str:
+    if text(name):
+        _url(name, ("redis", "rediss", "unix"), "redis://localhost:6379/0")
+    return text(name)
+
+
+def database(name: str, data_dir: Path) -> dict[str, Any]:
+    if not text(name):
+        return {"NAME": "closient", "EMBEDDED_IN": data_dir}
+    example = "postgres://user:password@host:5432/closient"
+    _url(name, ("postgres", "postgresql"), example)
+    parsed: dict[str, Any] = environ.Env.db_url_config(text(name))
+    if not parsed.get("NAME"):
+        raise BadSetting(name, f"a URL that names a database, such as {example}")
+    return parsed
+
+
+def data_dir(name: str) -> Path:
+    path = Path(text(name) or platformdirs.user_data_path("closient")).expanduser().absolute()
+    if path.exists() and not path.is_dir():
+        raise BadSetting(name, f"a folder, and {path} is not one")
+    return path
+
+
+def secret_key(name: str, file: Path) -> str:
+    if text(name):
+        if len(text(name)) < MIN_SECRET_LENGTH:
+            raise BadSetting(name, f"at least {MIN_SECRET_LENGTH} characters long")
+        return text(name)
+    try:
+        if not file.exists():
+            _create_once(file, secrets.token_urlsafe(48))
+        secret = file.read_text().strip()
+    except OSError as error:
+        raise BadSetting("CLOSIENT_DATA_DIR", f"a folder that this user can write to: {error}") from None
+    if len(secret) < MIN_SECRET_LENGTH:
+        raise BadSetting(name, f"set, or the damaged file {file} removed")
+    return secret
+
+
+def _create_once(file: Path, content: str) -> None:
+    """Link a finished private file into place, so that processes starting together agree on one."""
+    file.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+    with tempfile.NamedTemporaryFile("w", dir=file.parent) as draft:
+        draft.write(content)
+        draft.flush()
+        os.fsync(draft.fileno())
+        try:
+            os.link(draft.name, file)
+        except FileExistsError:
+            return

@@ -1,0 +1,8 @@
+from django.core.management import call_command
+
+from closient.db.startup_lock import one_node_at_a_time
+
+
+def ensure_migrated() -> None:
+    with one_node_at_a_time():
+        call_command("migrate", interactive=False, verbosity=0)

@@ -1,0 +1,62 @@
+"""The demo's organizations, keys and admin login.
+
+Their secrets derive from this installation's secret key, so that every start can print the same ones
+although only digests are stored.
+"""
+
+from dataclasses import dataclass
+
+from django.contrib.auth.models import User
+from django.utils.crypto import salted_hmac
+
+from orgs import keys
+from orgs.models import ApiKey, CompanyPrefix, Organization, Role
+
+ADMIN_NAME = "demo"
+# GS1 keeps the prefix 952 for demonstrations.
+BRAND_PREFIX = "9521101"
+_BRAND_ID, _WEST_ID, _EAST_ID = (f"00000000-0000-4000-8000-00000000de0{n}" for n in (1, 2, 3))
+
+
+@dataclass(frozen=True)
+class Member:
+    organization: Organization
+    secret: str
+
+
+@dataclass(frozen=True)
+class Cast:
+    brand: Member
+    west: Member
+    east: Member
+    admin: User
+    password: str
+
+
+def exists() -> bool:
+    return Organization.objects.filter(pk=_BRAND_ID).exists()
+
+
+def assemble() -> Cast:
+    brand = _member(_BRAND_ID, "Demo Foods", is_retailer=False)
+    CompanyPrefix.objects.get_or_create(organization=brand.organization, digits=BRAND_PREFIX)
+    west = _member(_WEST_ID, "Demo Market West", is_retailer=True)
+    east = _member(_EAST_ID, "Demo Market East", is_retailer=True)
+    password = _derived("admin")[:20]
+    admin = User.objects.filter(username=ADMIN_NAME).first()
+    return Cast(
+        brand, west, east, admin or User.objects.create_superuser(ADMIN_NAME, password=password), password
+    )
+
+
+def _derived(purpose: str) -> str:
+    return salted_hmac("closient.demo", purpose, algorithm="sha256").hexdigest()[:32]
+
+
+def _member(pk: str, name: str, *, is_retailer: bool) -> Member:
+    Organization.objects.get_or_create(pk=pk, defaults={"name": name, "is_retailer": is_retailer})
+    organization = Organization.objects.get(pk=pk)
+    secret = keys.with_checksum(_derived(pk))
+    if not ApiKey.objects.filter(digest=keys.digest(secret)).exists():
+        keys.store(ApiKey(organization=organization, name="Demo key", role=Role.MANAGER), secret)
+    return Member(organization, secret)

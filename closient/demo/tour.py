@@ -1,0 +1,31 @@
+"""What `closient serve --demo` prints."""
+
+import secrets
+
+from closient.demo.cast import ADMIN_NAME, Cast
+from closient.demo.story import CLONE, GTIN, HONEST, TORONTO, VANCOUVER
+
+
+def text(base_url: str, cast: Cast) -> str:
+    verify = f"{base_url}/resolver/api/v1/verify/01/{GTIN}/21"
+    fresh = f"TRY{secrets.randbelow(10**6):06}"
+    return f"""
+The demo is loaded. All of its data is simulated.
+
+  API docs      {base_url}/docs
+  Admin         {base_url}/admin/  (user: {ADMIN_NAME}  password: {cast.password})
+  Brand key     {cast.brand.secret}
+  West shop key {cast.west.secret}
+  East shop key {cast.east.secret}
+
+A shopper scans an honest unit, then a clone:
+
+  curl '{verify}/{HONEST}'
+  curl '{verify}/{CLONE}'
+
+Make a clone of your own. One code is sold at two shops, so the second till and a shopper see suspect:
+
+  curl -H 'X-API-Key: {cast.west.secret}' '{verify}/{fresh}?lat={VANCOUVER.lat}&lon={VANCOUVER.lon}'
+  curl -H 'X-API-Key: {cast.east.secret}' '{verify}/{fresh}?lat={TORONTO.lat}&lon={TORONTO.lon}'
+  curl '{verify}/{fresh}'
+"""

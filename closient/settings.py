@@ -1,0 +1,144 @@
+"""Django settings. Operators change them through the environment only: see docs/settings.md."""
+
+import hashlib
+from datetime import timedelta
+from urllib.parse import urlsplit
+
+import django_stubs_ext
+
+from closient import config
+
+django_stubs_ext.monkeypatch()
+
+DATA_DIR = config.data_dir("CLOSIENT_DATA_DIR")
+BASE_URL = config.base_url("CLOSIENT_BASE_URL")
+DEBUG = config.flag("CLOSIENT_DEBUG")
+TRUSTED_PROXIES = config.networks("CLOSIENT_TRUSTED_PROXIES")
+REDIS_URL = config.redis_url("REDIS_URL")
+SECRET_KEY_FILE = DATA_DIR / "secret_key"
+SECRET_KEY = config.secret_key("CLOSIENT_SECRET_KEY", SECRET_KEY_FILE)
+
+ALLOWED_HOSTS = [
+    urlsplit(BASE_URL).netloc.removesuffix(f":{urlsplit(BASE_URL).port}"),
+    "localhost",
+    "127.0.0.1",
+    "[::1]",
+    *config.items("CLOSIENT_ALLOWED_HOSTS"),
+]
+
+INSTALLED_APPS = [
+    "closient",
+    "unfold",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "axes",
+    "ninja",
+    "orgs",
+    "resolver",
+]
+
+MIDDLEWARE = [
+    # Answers API calls itself. The rest of this list serves the admin and static files.
+    "closient.web.middleware.StatelessRoutes",
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
+]
+
+ROOT_URLCONF = "closient.urls"
+WSGI_APPLICATION = "closient.wsgi.application"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+
+DATABASES = {
+    "default": {
+        **config.database("DATABASE_URL", DATA_DIR),
+        "ENGINE": "closient.db",
+        "CONN_MAX_AGE": None,
+        # A server-side cursor would not survive a transaction pooler.
+        "DISABLE_SERVER_SIDE_CURSORS": True,
+    }
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+CACHES = {
+    "default": {"BACKEND": "django.core.cache.backends.dummy.DummyCache"},
+    "limits": {"BACKEND": "orgs.counters.Counters", "LOCATION": REDIS_URL},
+}
+# django-ratelimit reads all of these on every call, and Django is slow to miss a setting.
+RATELIMIT_USE_CACHE = "limits"
+RATELIMIT_ENABLE = True
+RATELIMIT_CACHE_PREFIX = ""
+RATELIMIT_HASH_ALGORITHM = hashlib.sha256
+
+DATA_UPLOAD_MAX_MEMORY_SIZE = 4 * 1024 * 1024
+DATA_UPLOAD_MAX_NUMBER_FILES = 5
+
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = "admin:login"
+LOGIN_REDIRECT_URL = "admin:index"
+# By address alone, so that a stranger cannot lock a member of staff out.
+AXES_LOCKOUT_PARAMETERS = ["ip_address"]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_CLIENT_IP_CALLABLE = "orgs.addresses.client_address"
+AXES_COOLOFF_MESSAGE = "Too many failed logins from this address. Try again in 15 minutes."
+AXES_ENABLE_ADMIN = False
+AXES_VERBOSE = False
+
+_HTTPS = BASE_URL.startswith("https:")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _HTTPS
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _HTTPS
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if _HTTPS else 0
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _HTTPS else None
+CSRF_TRUSTED_ORIGINS = [BASE_URL]
+
+# Served straight from the installed packages, so there is no collectstatic step.
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+WHITENOISE_MAX_AGE = 3600
+
+LANGUAGE_CODE = "en"
+TIME_ZONE = "UTC"
+USE_TZ = True
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "handlers": {"stderr": {"class": "logging.StreamHandler"}},
+    "root": {"handlers": ["stderr"], "level": "INFO"},
+    "loggers": {"django": {"handlers": [], "level": "ERROR"}, "axes": {"level": "ERROR"}},
+}
+
+UNFOLD = {
+    "SITE_TITLE": "Closient",
+    "SITE_HEADER": "Closient",
+    "SITE_SYMBOL": "verified_user",
+    "STYLES": [f"{STATIC_URL}closient/staff.css"],
+}

@@ -1,0 +1,60 @@
+"""What the apps' admin pages share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any, cast
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from unfold.admin import ModelAdmin, TabularInline
+
+from closient.web.errors import Problem
+
+MOST_ROWS_LISTED = 10_000
+
+
+class ReadOnly:
+    """For rows that only the product's own functions may write."""
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+class ReadOnlyAdmin(ReadOnly, ModelAdmin):
+    pass
+
+
+class CappedPaginator(Paginator[Any]):
+    """Stops counting, because counting a million rows is what makes a list slow. Search finds the rest."""
+
+    @cached_property
+    def count(self) -> int:
+        rows = cast("QuerySet[Any]", self.object_list)
+        return rows.order_by().values("pk")[:MOST_ROWS_LISTED].count()
+
+
+class LargeTableAdmin(ReadOnlyAdmin):
+    paginator = CappedPaginator
+    show_full_result_count = False
+    sortable_by = ()
+
+
+class ReadOnlyInline(ReadOnly, TabularInline):
+    extra = 0
+
+
+@contextmanager
+def refusals_as_messages(request: HttpRequest) -> Iterator[None]:
+    try:
+        yield
+    except Problem as problem:
+        messages.error(request, problem.detail)

@@ -1,0 +1,48 @@
+"""Turns any exception into the Problem that the caller should see."""
+
+import logging
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import RequestDataTooBig, SuspiciousOperation
+from django.db import InterfaceError, OperationalError
+from django.http import Http404, UnreadablePostError
+from django.http.multipartparser import MultiPartParserError
+from ninja.errors import HttpError, ValidationError
+
+from closient.web import errors
+
+logger = logging.getLogger(__name__)
+
+MAX_DETAILS = 50
+_WRAPPERS = ("body", "params")
+
+
+def as_problem(error: BaseException) -> errors.Problem:
+    match error:
+        case errors.Problem():
+            return error
+        case HttpError(__cause__=BaseException() as cause):
+            return as_problem(cause)
+        case ValidationError():
+            first, *more = (_detail(item) for item in error.errors[:MAX_DETAILS])
+            return errors.Invalid(*first, *more)
+        case Http404():
+            return errors.NotFound("There is no such route.")
+        case RequestDataTooBig():
+            return errors.TooLarge(f"A body holds at most {settings.DATA_UPLOAD_MAX_MEMORY_SIZE >> 20} MiB.")
+        case SuspiciousOperation() | MultiPartParserError() | UnreadablePostError() | HttpError():
+            return errors.BadRequest(f"The request cannot be read: {error}")
+        case OperationalError() | InterfaceError():
+            logger.warning("The database does not answer: %s", " ".join(str(error).split()))
+            return errors.Unavailable("The database does not answer. Nothing is confirmed; try again.")
+    logger.error("Unhandled error", exc_info=error)
+    return errors.Problem("The service failed on this request, and the failure is logged.")
+
+
+def _detail(item: dict[str, Any]) -> tuple[str, str]:
+    """Pydantic's location starts with where the value came from and the view's own argument name."""
+    source, *path = item["loc"]
+    if path and path[0] in _WRAPPERS:
+        path = path[1:]
+    return ".".join(map(str, path)) or source, item["msg"].removeprefix("Value error, ")

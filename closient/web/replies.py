@@ -1,0 +1,31 @@
+"""JSON replies, and headers that must reach the caller whichever way a request ends."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+import orjson
+from django.http import HttpRequest, HttpResponse
+
+REPLY_HEADERS = "closient.reply_headers"
+
+
+def _plain(value: object) -> float | str:
+    return float(value) if isinstance(value, Decimal) else str(value)
+
+
+def to_json(data: Any) -> bytes:
+    return orjson.dumps(data, default=_plain, option=orjson.OPT_UTC_Z)
+
+
+def json_reply(
+    data: Any,
+    status: int = 200,
+    content_type: str = "application/json",
+    headers: Mapping[str, str] | None = None,
+) -> HttpResponse:
+    return HttpResponse(to_json(data), content_type, status, headers=headers)
+
+
+def add_reply_headers(request: HttpRequest, headers: Mapping[str, str]) -> None:
+    request.META.setdefault(REPLY_HEADERS, {}).update(headers)

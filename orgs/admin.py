@@ -1,0 +1,90 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.html import format_html
+from unfold.admin import ModelAdmin, TabularInline
+
+from closient.web.admin import ReadOnlyInline
+from closient.web.ids import short
+from orgs import keys
+from orgs.locations import Location, LocationError
+from orgs.models import ApiKey, CompanyPrefix, Organization
+
+
+class PrefixInline(TabularInline):
+    model = CompanyPrefix
+    extra = 1
+
+
+class KeyInline(ReadOnlyInline):
+    model = ApiKey
+    fields = ["name", "role", "per_minute", "last_used_at", "revoked_at"]
+    show_change_link = True
+
+
+@admin.register(Organization)
+class OrganizationAdmin(ModelAdmin):
+    list_display = ["name", "is_retailer", "company_prefixes", "created_at"]
+    list_filter = ["is_retailer"]
+    search_fields = ["name", "prefixes__digits"]
+    readonly_fields = ["api_id"]
+    inlines = [PrefixInline, KeyInline]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Organization]:
+        return Organization.objects.prefetch_related("prefixes")
+
+    def company_prefixes(self, organization: Organization) -> str:
+        return ", ".join(prefix.digits for prefix in organization.prefixes.all())
+
+    @admin.display(description="Id in the API")
+    def api_id(self, organization: Organization) -> str:
+        return short(organization.id) if organization.created_at else "-"
+
+
+class KeyForm(forms.ModelForm[ApiKey]):
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        try:
+            Location.parse(data.get("gln"), data.get("lat"), data.get("lon"))
+        except LocationError as error:
+            self.add_error(error.field, str(error))
+        return data
+
+
+@admin.register(ApiKey)
+class ApiKeyAdmin(ModelAdmin):
+    form = KeyForm
+    list_display = [
+        "__str__",
+        "organization",
+        "role",
+        "per_minute",
+        "last_used_at",
+        "expires_at",
+        "revoked_at",
+    ]
+    list_filter = ["role"]
+    list_select_related = ["organization"]
+    search_fields = ["name", "hint", "organization__name", "gln"]
+    autocomplete_fields = ["organization"]
+    actions = ["revoke"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: ApiKey | None = None) -> list[str]:
+        return ["organization", "hint", "created_at", "last_used_at", "revoked_at"] if obj else []
+
+    def save_model(self, request: HttpRequest, obj: ApiKey, form: KeyForm, change: bool) -> None:
+        if change:
+            obj.save(update_fields=form.changed_data)
+        else:
+            notice = "Copy this key now. It is not shown again: <code>{}</code>"
+            messages.warning(request, format_html(notice, keys.issue(obj)))
+
+    @admin.action(description="Revoke the selected keys", permissions=["change"])
+    def revoke(self, request: HttpRequest, selected: QuerySet[ApiKey]) -> None:
+        for key in selected:
+            keys.revoke(key)
+            self.log_change(request, key, "Revoked.")
+        messages.success(request, f"Revoked {len(selected)} key(s).")

@@ -1,0 +1,38 @@
+import json
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+from closient.db.migrate import ensure_migrated
+from closient.web.errors import Invalid
+from closient.web.ids import short
+from orgs import organizations
+from orgs.models import DEFAULT_PER_MINUTE
+
+
+class Command(BaseCommand):
+    help = "Create an organization, and print its id and a manager key as JSON."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("name")
+        parser.add_argument("--retailer", action="store_true", help="let its keys record retailer scans")
+        parser.add_argument(
+            "--prefix",
+            action="append",
+            default=[],
+            metavar="DIGITS",
+            help="a GS1 company prefix; put a 0 in front of a U.P.C. one",
+        )
+        parser.add_argument(
+            "--per-minute", type=int, default=DEFAULT_PER_MINUTE, metavar="N", help="the key's limit"
+        )
+
+    def handle(self, *, name: str, retailer: bool, prefix: list[str], per_minute: int, **_: Any) -> None:
+        ensure_migrated()
+        try:
+            organization, secret = organizations.create(
+                name, retailer=retailer, prefixes=prefix, per_minute=per_minute
+            )
+        except Invalid as refusal:
+            raise CommandError(refusal.detail) from None
+        self.stdout.write(json.dumps({"organization_id": short(organization.id), "api_key": secret}))

@@ -1,0 +1,102 @@
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from closient.web.ids import Identified
+
+DEFAULT_PER_MINUTE = 300
+MAX_PER_MINUTE = 1_000_000_000
+PREFIX_PATTERN = r"^[0-9]{4,12}$"
+
+
+class Role(models.TextChoices):
+    MANAGER = "manager"
+    EDITOR = "editor"
+    READONLY = "readonly", "Read-only"
+
+
+class Organization(Identified):
+    name = models.CharField(max_length=255)
+    is_retailer = models.BooleanField("retailer", default=False, help_text="Its keys may record scans.")
+
+    class Meta:
+        ordering = ["name", "id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class CompanyPrefix(models.Model):
+    organization = models.ForeignKey(Organization, models.CASCADE, related_name="prefixes")
+    digits = models.CharField(
+        max_length=12,
+        db_index=True,
+        validators=[RegexValidator(PREFIX_PATTERN, "A GS1 company prefix is 4 to 12 digits.")],
+        help_text="The GS1 company prefix. Put a 0 in front of a U.P.C. company prefix.",
+    )
+
+    class Meta:
+        verbose_name_plural = "company prefixes"
+        ordering = ["digits"]
+        constraints = [
+            models.UniqueConstraint(fields=["organization", "digits"], name="prefix_once_per_organization"),
+            models.CheckConstraint(condition=Q(digits__regex=PREFIX_PATTERN), name="prefix_is_digits"),
+        ]
+
+    def __str__(self) -> str:
+        return self.digits
+
+
+class ApiKeyQuerySet(models.QuerySet["ApiKey"]):
+    def usable(self) -> "ApiKeyQuerySet":
+        return self.filter(revoked_at=None).exclude(expires_at__lte=timezone.now())
+
+
+class ApiKey(Identified):
+    organization = models.ForeignKey(Organization, models.CASCADE, related_name="keys")
+    name = models.CharField(max_length=255, blank=True)
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    hint = models.CharField("starts with", max_length=8, editable=False)
+    role = models.CharField(max_length=8, choices=Role, default=Role.READONLY)
+    per_minute = models.PositiveIntegerField(
+        "calls a minute",
+        default=DEFAULT_PER_MINUTE,
+        validators=[MinValueValidator(1), MaxValueValidator(MAX_PER_MINUTE)],
+    )
+    gln = models.CharField("shop GLN", max_length=13, blank=True)
+    lat = models.FloatField("shop latitude", null=True, blank=True)
+    lon = models.FloatField("shop longitude", null=True, blank=True)
+    expires_at = models.DateTimeField(null=True, blank=True)
+    last_used_at = models.DateTimeField(null=True, editable=False)
+    revoked_at = models.DateTimeField(null=True, editable=False)
+
+    objects = ApiKeyQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = "API key"
+        ordering = ["-created_at", "id"]
+        constraints = [
+            models.CheckConstraint(condition=Q(role__in=Role.values), name="key_role_is_known"),
+            models.CheckConstraint(condition=Q(per_minute__gte=1), name="key_limit_is_positive"),
+            models.CheckConstraint(
+                condition=Q(lat=None, lon=None)
+                | Q(lat__isnull=False, lon__isnull=False, lat__range=(-90, 90), lon__range=(-180, 180)),
+                name="key_shop_is_on_earth",
+                violation_error_message="Give both a latitude (-90 to 90) and a longitude (-180 to 180).",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name or self.role} ({self.hint}…)"
+
+
+class RateCounter(models.Model):
+    """One window of one rate limit. The table is unlogged: a database crash restarts the windows."""
+
+    key = models.TextField(primary_key=True, db_collation="C")
+    count = models.BigIntegerField()
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.key

@@ -1,0 +1,3 @@
+from resolver.admin import units
+
+__all__ = ["units"]

@@ -1,0 +1,3 @@
+from resolver.models.units import Scan, Unit
+
+__all__ = ["Scan", "Unit"]

@@ -1,0 +1,86 @@
+from django.db import models
+from django.db.models import F, Q
+from django.db.models.functions import Substr
+
+from orgs.models import Organization
+from resolver.verdicts.sightings import KINDS
+
+
+class UnitKeyed(models.Model):
+    """A row about one unit. Its key is the GTIN-14 followed by the serial."""
+
+    key: "models.TextField[str, str]"
+
+    class Meta:
+        abstract = True
+
+    @property
+    def gtin(self) -> str:
+        return self.key[:14]
+
+    @property
+    def serial(self) -> str:
+        return self.key[14:]
+
+
+class Unit(UnitKeyed):
+    """The counters and the bounded history that a verdict needs. Only resolver.scans.store writes it."""
+
+    key = models.TextField(primary_key=True, db_collation="C")
+    version = models.BigIntegerField(db_default=0)
+    total_scans = models.BigIntegerField(db_default=0)
+    retailer_scans = models.BigIntegerField(db_default=0)
+    consumer_scans = models.BigIntegerField(db_default=0)
+    retail_places = models.IntegerField("distinct retail locations", db_default=0)
+    first_seen = models.DateTimeField(null=True)
+    # JSON held as text: PostgreSQL never looks inside, and jsonb would be rebuilt on every scan.
+    history = models.TextField(db_default="")
+    sale_spots = models.TextField(db_default="")
+
+    class Meta:
+        indexes = [models.Index(Substr("key", 15), name="unit_by_serial")]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(total_scans__gte=F("retailer_scans") + F("consumer_scans"))
+                & Q(retailer_scans__gte=F("retail_places")),
+                name="unit_counters_add_up",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"(01){self.gtin}(21){self.serial}"
+
+
+class Scan(models.Model):
+    """The record of one scan. Verdicts do not read it.
+
+    The database does not enforce its foreign keys: the statement that writes a scan also writes
+    its unit, and checking the retailer would make all its tills lock one row.
+    """
+
+    pk = models.CompositePrimaryKey("unit_id", "number")
+    unit = models.ForeignKey(
+        Unit, models.DO_NOTHING, db_constraint=False, db_index=False, related_name="scans"
+    )
+    number = models.BigIntegerField()
+    kind = models.TextField(choices=[(kind, kind) for kind in KINDS])
+    scanned_at = models.DateTimeField()
+    received_at = models.DateTimeField()
+    retailer = models.ForeignKey(
+        Organization, models.DO_NOTHING, null=True, db_constraint=False, db_index=False, related_name="+"
+    )
+    gln = models.TextField(blank=True)
+    lat = models.FloatField(null=True)
+    lon = models.FloatField(null=True)
+    event_id = models.TextField(blank=True, db_collation="C")
+    shopper = models.TextField(blank=True, db_collation="C")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["unit", "event_id", "retailer"], condition=~Q(event_id=""), name="event_counts_once"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Scan {self.number} of {self.unit_id}"

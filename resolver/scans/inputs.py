@@ -1,0 +1,114 @@
+"""Reads what scanners and tills send. A query and a batch item have the same fields."""
+
+import time
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from closient.gs1 import Gs1Error, check_serial, parse_unit
+from closient.web.schemas import moment
+from orgs.callers import Caller
+from orgs.locations import Location, LocationError
+from resolver.verdicts.sightings import SALE, Sighting, unit_key
+
+MAX_EVENT_ID_LENGTH = 200
+MAX_SECONDS_AHEAD = 3600
+_NOWHERE = Location()
+_FLAGS = {"": True, "true": True, "1": True, "false": False, "0": False}
+
+
+class Unusable(Exception):
+    """A scan that cannot be recorded: the verify routes' 422, or an error item in a batch."""
+
+    def __init__(self, error: str, detail: str) -> None:
+        super().__init__(detail)
+        self.payload = {"error": error, "detail": detail}
+
+
+class UnitId(NamedTuple):
+    """A GTIN and serial as they were sent, to be echoed."""
+
+    gtin: str
+    serial: str
+
+    @property
+    def key(self) -> str:
+        return unit_key(self.gtin, self.serial)
+
+    @classmethod
+    def parse(cls, gtin: object, serial: object) -> "UnitId":
+        if not (isinstance(gtin, str) and 8 <= len(gtin) <= 14 and gtin.isascii() and gtin.isdigit()):
+            raise Unusable("invalid_gtin", "A GTIN is a string of 8 to 14 digits (0-9).")
+        if not isinstance(serial, str):
+            raise Unusable("invalid_serial", "A serial is a string of 1 to 20 printable ASCII characters.")
+        try:
+            return cls(gtin, check_serial(serial))
+        except Gs1Error as error:
+            raise Unusable("invalid_serial", str(error)) from None
+
+    @classmethod
+    def from_code(cls, code: object) -> "UnitId":
+        if not code or not isinstance(code, str):
+            raise Unusable("invalid_code", "Send the text that the scanner read, as code.")
+        try:
+            return cls(*parse_unit(code))
+        except Gs1Error as error:
+            raise Unusable("invalid_code", str(error)) from None
+
+    @classmethod
+    def from_item(cls, item: object) -> "UnitId":
+        if not isinstance(item, dict):
+            raise Unusable("invalid_code", "Each scan is an object with code, or with gtin and serial.")
+        code, gtin, serial = item.get("code"), item.get("gtin"), item.get("serial")
+        if not code and (gtin is not None or serial is not None):
+            return cls.parse(gtin, serial)
+        unit = cls.from_code(code)
+        if (gtin or serial) and cls.parse(gtin or unit.gtin, serial or unit.serial).key != unit.key:
+            raise Unusable("invalid_code", "code names a different unit from gtin and serial.")
+        return unit
+
+
+def location(fields: Mapping[str, Any]) -> Location | None:
+    try:
+        return Location.parse(fields.get("gln"), fields.get("lat"), fields.get("lon"))
+    except LocationError as error:
+        raise Unusable("invalid_location", str(error)) from None
+
+
+def wants_recording(fields: Mapping[str, str]) -> bool:
+    wanted = _FLAGS.get(fields.get("record", "").lower())
+    if wanted is None:
+        raise Unusable("invalid_record", "record is true or false.")
+    return wanted
+
+
+def retail_sighting(unit: UnitId, fields: Mapping[str, Any], caller: Caller, now: float) -> Sighting:
+    gln, lat, lon = location(fields) or caller.shop or _NOWHERE
+    at = _scanned_at(fields.get("scanned_at"), now)
+    return Sighting(
+        unit.key, SALE, at, caller.organization_hex, gln, lat, lon, _event_id(fields.get("event_id"))
+    )
+
+
+def _scanned_at(value: object, now: float) -> float:
+    if value is None or value == "":
+        return now
+    try:
+        at = moment(value).timestamp()
+    except ValueError as error:
+        raise Unusable("invalid_scanned_at", f"scanned_at: {error}") from None
+    if at > now + MAX_SECONDS_AHEAD:
+        clock = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(now))
+        detail = (
+            f"scanned_at is over an hour in the future: it is {clock}. Check the till's clock and offset."
+        )
+        raise Unusable("invalid_scanned_at", detail)
+    if at < 0:
+        raise Unusable("invalid_scanned_at", "scanned_at is before 1970. Check the till's clock.")
+    return at
+
+
+def _event_id(value: object) -> str:
+    text = "" if value is None else str(value) if type(value) is int else value
+    if not isinstance(text, str) or len(text) > MAX_EVENT_ID_LENGTH or not text.isprintable():
+        raise Unusable("invalid_event_id", f"event_id is at most {MAX_EVENT_ID_LENGTH} printable characters.")
+    return text

@@ -1,0 +1,58 @@
+"""The verification payload of each tier. resolver.scans.schemas describes them."""
+
+import time
+from functools import lru_cache
+from typing import Any
+
+from orgs.callers import organization_name
+from resolver.scans.inputs import UnitId
+from resolver.verdicts.rules import Finding
+from resolver.verdicts.sightings import RetailEvent
+from resolver.verdicts.verdict import AUTHENTIC, Verdict
+
+
+@lru_cache(maxsize=256)
+def _iso(second: int) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(second))
+
+
+def minimal(unit: UnitId, verdict: Verdict, now: float) -> dict[str, Any]:
+    return {
+        "verificationStatus": verdict.status,
+        "gtin": unit.gtin,
+        "serialNumber": unit.serial,
+        "verifiedAt": _iso(int(now)),
+        "recommendation": "proceed" if verdict.status == AUTHENTIC else "flag_for_review",
+    }
+
+
+def full(unit: UnitId, verdict: Verdict, now: float) -> dict[str, Any]:
+    payload = minimal(unit, verdict, now)
+    payload["scanHistory"] = _history(verdict)
+    payload["anomalies"] = [anomaly(finding) for finding in verdict.findings]
+    return payload
+
+
+def anomaly(finding: Finding) -> dict[str, Any]:
+    prior = _prior_event(finding.prior) if finding.prior else None
+    return {"type": finding.type, "description": finding.description, "priorEvent": prior}
+
+
+def _history(verdict: Verdict) -> dict[str, Any] | None:
+    if verdict.first_seen is None:
+        return None
+    return {
+        "totalScans": verdict.total_scans,
+        "retailerScans": verdict.retailer_scans,
+        "consumerScans": verdict.consumer_scans,
+        "distinctRetailLocations": verdict.retail_places,
+        "firstSeen": _iso(int(verdict.first_seen)),
+    }
+
+
+def _prior_event(event: RetailEvent) -> dict[str, str]:
+    location = f"GLN:{event.gln}" if event.gln else ""
+    if event.lat is not None:
+        location = f"{event.lat:z.4f},{event.lon:z.4f}"
+    retailer = organization_name(event.retailer) if event.retailer else ""
+    return {"location": location, "retailer": retailer, "scannedAt": _iso(int(event.at))}

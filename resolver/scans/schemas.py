@@ -1,0 +1,90 @@
+"""The scan routes' shapes, for the OpenAPI document.
+
+The routes read their input and build their replies by hand, for speed and for the contract's own
+422. Tests hold the replies to these schemas.
+"""
+
+from datetime import datetime
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
+
+from resolver.scans.inputs import MAX_EVENT_ID_LENGTH
+
+MAX_BATCH = 1000
+
+
+class Exact(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class MinimalVerification(Exact):
+    verificationStatus: Literal["authentic", "suspect", "counterfeit_suspected", "serialization_error"]
+    gtin: str
+    serialNumber: str
+    verifiedAt: datetime
+    recommendation: Literal["proceed", "flag_for_review"]
+
+
+class ScanHistory(Exact):
+    totalScans: int = Field(ge=0)
+    retailerScans: int = Field(ge=0)
+    consumerScans: int = Field(ge=0)
+    distinctRetailLocations: int = Field(ge=0)
+    firstSeen: datetime
+
+
+class PriorEvent(Exact):
+    location: str = Field(description="`lat,lon`, else `GLN:…`, else empty.")
+    retailer: str
+    scannedAt: datetime
+
+
+class Anomaly(Exact):
+    type: str
+    description: str
+    priorEvent: PriorEvent | None
+
+
+class FullVerification(MinimalVerification):
+    scanHistory: ScanHistory | None = Field(description="Null for a unit that was never scanned.")
+    anomalies: list[Anomaly]
+
+
+class ScanError(Exact):
+    error: str
+    detail: str
+
+
+class ScanResults(Exact):
+    results: list[FullVerification | ScanError]
+
+
+_FIELDS: dict[str, dict[str, Any]] = {
+    "gln": {"type": "string", "description": "The shop's GLN. With no location, the key's shop is used."},
+    "lat": {"type": "number", "minimum": -90, "maximum": 90},
+    "lon": {"type": "number", "minimum": -180, "maximum": 180},
+    "scanned_at": {"type": "string", "format": "date-time", "description": "Now, if omitted."},
+    "event_id": {"type": "string", "maxLength": MAX_EVENT_ID_LENGTH, "description": "A retry counts once."},
+}
+_CODE = {"type": "string", "description": "What the scanner read: a Digital Link or an element string."}
+_UNIT = {"code": _CODE, "gtin": {"type": "string"}, "serial": {"type": "string"}}
+_RECORD = {"type": "boolean", "default": True, "description": "False makes a keyed call a look-up."}
+
+
+class ScanBatch(BaseModel):
+    # Any, so that a bad item gets its own error and spoils no other.
+    scans: list[Annotated[Any, WithJsonSchema({"type": "object", "properties": _UNIT | _FIELDS})]] = Field(
+        max_length=MAX_BATCH
+    )
+
+
+def verify_docs(*, by_code: bool) -> dict[str, Any]:
+    fields = ({"code": _CODE} if by_code else {}) | _FIELDS | {"record": _RECORD}
+    return {
+        "security": [{}, {"ApiKeyAuth": []}],
+        "parameters": [
+            {"in": "query", "name": name, "schema": schema, "required": name == "code"}
+            for name, schema in fields.items()
+        ],
+    }

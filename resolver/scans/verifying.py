@@ -1,0 +1,69 @@
+"""What a verify call means for each kind of caller."""
+
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from django.http import HttpRequest
+
+from closient.web.errors import Forbidden
+from orgs import addresses, limits
+from orgs.auth import optional_caller
+from orgs.callers import Caller
+from orgs.models import Role
+from resolver.scans import inputs, payloads, recording
+from resolver.scans.inputs import UnitId, Unusable
+from resolver.verdicts.sightings import CONSUMER, Sighting
+
+SHOPPER_LIMIT = limits.Limit("shopper", 60, limits.HOUR)
+
+Payload = dict[str, Any]
+
+
+def verify(request: HttpRequest, query: Mapping[str, str], read_unit: Callable[[], UnitId]) -> Payload:
+    """The unit is read only after the call is counted, so a refused code uses up the limit too."""
+    may_record = request.method == "GET"
+    if caller := optional_caller(request):
+        return _for_key(caller, read_unit(), query, may_record)
+    shopper = addresses.pseudonym(request)
+    limits.enforce(request, SHOPPER_LIMIT, shopper)
+    unit, now = read_unit(), time.time()
+    if may_record:
+        [verdict] = recording.record([Sighting(unit.key, CONSUMER, now, shopper=shopper)])
+    else:
+        verdict = recording.look_up(unit.key)
+    return payloads.minimal(unit, verdict, now)
+
+
+def _for_key(caller: Caller, unit: UnitId, query: Mapping[str, str], may_record: bool) -> Payload:
+    now = time.time()
+    scan = inputs.retail_sighting(unit, query, caller, now)
+    if inputs.wants_recording(query) and may_record and (scan.gln or scan.lat is not None):
+        require_till(caller, " To look the unit up, add record=false.")
+        [verdict] = recording.record([scan])
+    else:
+        verdict = recording.look_up(unit.key)
+    return payloads.full(unit, verdict, now)
+
+
+def require_till(caller: Caller, advice: str = "") -> None:
+    if not (caller.organization.is_retailer and caller.has_role(Role.EDITOR)):
+        raise Forbidden(f"Only a retailer's manager or editor key records retailer scans.{advice}")
+
+
+def verify_batch(caller: Caller, items: list[Any]) -> list[Payload]:
+    require_till(caller)
+    now = time.time()
+    results: dict[int, Payload] = {}
+    accepted: list[tuple[int, UnitId, Sighting]] = []
+    for index, item in enumerate(items):
+        try:
+            unit = UnitId.from_item(item)
+            # Items with no time of their own happened in the order of the list.
+            accepted.append((index, unit, inputs.retail_sighting(unit, item, caller, now + index / 1e6)))
+        except Unusable as refusal:
+            results[index] = refusal.payload
+    verdicts = recording.record([scan for _, _, scan in accepted])
+    for (index, unit, _), verdict in zip(accepted, verdicts, strict=True):
+        results[index] = payloads.full(unit, verdict, now)
+    return [results[index] for index in range(len(items))]

@@ -1,0 +1,135 @@
+"""API clients, tills and shoppers, who reach the product through HTTP."""
+
+import itertools
+import json
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import quote
+
+import pytest
+from django.test import Client
+
+from closient.gs1 import check_digit
+from orgs import keys, organizations
+from orgs.models import ApiKey
+
+GTIN = "09521101530018"
+SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+needs_shared_data = pytest.mark.skipif(not SHARED_DATA.is_dir(), reason="../shared/data is absent")
+
+CITIES = {
+    "Vancouver": {"lat": 49.2827, "lon": -123.1207},
+    "Burnaby": {"lat": 49.2488, "lon": -122.9805},
+    "Toronto": {"lat": 43.6532, "lon": -79.3832},
+    "Tokyo": {"lat": 35.6762, "lon": 139.6503},
+}
+_numbers = itertools.count(1)
+_START = datetime.now(UTC).replace(microsecond=0) - timedelta(days=400)
+
+
+def with_check_digit(body):
+    return f"{body}{check_digit(body)}"
+
+
+def gln(number):
+    return with_check_digit(f"952{number:09}")
+
+
+def at(**offset):
+    """A time in the past, counted from one fixed start."""
+    return (_START + timedelta(**offset)).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
+class Unit(NamedTuple):
+    serial: str
+    gtin: str = GTIN
+
+    @property
+    def url(self):
+        return f"/resolver/api/v1/verify/01/{self.gtin}/21/{quote(self.serial, safe='')}"
+
+    def item(self, **fields):
+        return {"gtin": self.gtin, "serial": self.serial, **fields}
+
+
+def new_unit(gtin=GTIN):
+    return Unit(f"SN{next(_numbers):06}", gtin)
+
+
+def ok(response, status=200):
+    assert response.status_code == status, response.content
+    return response.json()
+
+
+def refused(response, status, field=None):
+    """Check the problem envelope, and return its detail."""
+    problem = ok(response, status)
+    assert response["Content-Type"] == "application/problem+json"
+    assert problem["status"] == status
+    if field:
+        assert problem["details"][0]["field"] == field
+    return problem["detail"]
+
+
+class Api:
+    """Sends JSON, with a key or from an address."""
+
+    def __init__(self, secret=None, address=None):
+        self.secret = secret
+        self.address = address or "10.{}.{}.{}".format(*next(_numbers).to_bytes(3))
+        self.client = Client(headers={"X-API-Key": secret} if secret else {}, REMOTE_ADDR=self.address)
+
+    def get(self, path, headers=None, **query):
+        return self.client.get(path, query, headers=headers)
+
+    def send(self, method, path, body=None):
+        data = "" if body is None else json.dumps(body)
+        return self.client.generic(method, path, data, content_type="application/json")
+
+    def post(self, path, body=None):
+        return self.send("POST", path, body)
+
+    def put(self, path, body):
+        return self.send("PUT", path, body)
+
+    def patch(self, path, body):
+        return self.send("PATCH", path, body)
+
+    def delete(self, path, body=None):
+        return self.send("DELETE", path, body)
+
+    def verify(self, unit, **query):
+        return ok(self.get(unit.url, **query))
+
+    def status(self, unit, **query):
+        return self.verify(unit, **query)["verificationStatus"]
+
+
+class Org(Api):
+    """An organization, calling with its manager key."""
+
+    def __init__(self, name, **options):
+        self.organization, secret = organizations.create(name, **{"per_minute": 10**6, **options})
+        super().__init__(secret)
+
+    def key(self, role, **fields):
+        return Api(keys.issue(ApiKey(organization=self.organization, role=role, **fields)))
+
+    def look_up(self, unit):
+        return self.verify(unit, record="false")
+
+    def anomalies(self, unit):
+        return [anomaly["type"] for anomaly in self.look_up(unit)["anomalies"]]
+
+
+class Till(Org):
+    def __init__(self, name, location):
+        super().__init__(name, retailer=True)
+        self.location = location
+
+    def sell(self, unit, when="", **fields):
+        return self.verify(unit, **{**self.location, "scanned_at": when, **fields})
+
+    def upload(self, *items):
+        return ok(self.post("/resolver/api/v1/scans", {"scans": items}))["results"]

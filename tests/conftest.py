@@ -1,0 +1,82 @@
+import functools
+import json
+import time
+from types import SimpleNamespace
+
+import httpx
+import pytest
+from hypothesis import HealthCheck, settings
+
+from orgs import callers
+from tests.actors import CITIES, Api, Org, Till, new_unit
+from tests.processes import Server
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def limiter_clock(monkeypatch):
+    """Hold the rate limits' clock still, so that no window ends in the middle of a test."""
+    clock = SimpleNamespace(now=time.time())
+    monkeypatch.setattr("django_ratelimit.core.time", SimpleNamespace(time=lambda: clock.now))
+    return clock
+
+
+@pytest.fixture(autouse=True)
+def keys_are_not_remembered(monkeypatch):
+    """Each test sees a change to a key at once. The real delay is tested on a real server."""
+    monkeypatch.setattr(callers, "_tick", time.monotonic_ns)
+
+
+@pytest.fixture
+def owner(db):
+    return Org("Owner Foods", prefixes=["9521101"])
+
+
+@pytest.fixture
+def outsider(db):
+    return Org("Outsider Goods")
+
+
+@pytest.fixture
+def till(db):
+    """`till("Toronto")` is a retailer of that name, with its shop in that city."""
+    return functools.cache(lambda city: Till(city, CITIES[city]))
+
+
+@pytest.fixture
+def shopper(db):
+    return Api()
+
+
+@pytest.fixture
+def unit():
+    return new_unit()
+
+
+class Live:
+    """A real server with two HTTP workers, which believes X-Forwarded-For from the tests."""
+
+    def __init__(self, server):
+        self.server = server
+        limits = httpx.Limits(max_connections=100)
+        self.http = httpx.Client(base_url=server.url, trust_env=False, limits=limits, timeout=60)
+
+    def org(self, name, *options):
+        created = self.server.command("create_org", name, "--per-minute", "1000000", *options)
+        return {"X-API-Key": json.loads(created.stdout)["api_key"]}
+
+    @functools.cached_property
+    def retailer(self):
+        return self.org("Live Market", "--retailer")
+
+
+@pytest.fixture(scope="session")
+def live():
+    with Server("--workers", "2", "--demo", env={"CLOSIENT_TRUSTED_PROXIES": "127.0.0.1"}) as server:
+        running = Live(server)
+        with running.http:
+            yield running

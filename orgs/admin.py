@@ -5,16 +5,15 @@ from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.html import format_html
-from unfold.admin import ModelAdmin, TabularInline
 
-from closient.web.admin import ReadOnlyInline
+from closient.web.admin import ReadOnlyInline, StaffAdmin, StaffInline
 from closient.web.ids import short
 from orgs import keys
 from orgs.locations import Location, LocationError
 from orgs.models import ApiKey, CompanyPrefix, Organization
 
 
-class PrefixInline(TabularInline):
+class PrefixInline(StaffInline):
     model = CompanyPrefix
     extra = 1
 
@@ -26,7 +25,7 @@ class KeyInline(ReadOnlyInline):
 
 
 @admin.register(Organization)
-class OrganizationAdmin(ModelAdmin):
+class OrganizationAdmin(StaffAdmin):
     list_display = ["name", "is_retailer", "company_prefixes", "created_at"]
     list_filter = ["is_retailer"]
     search_fields = ["name", "prefixes__digits"]
@@ -35,6 +34,10 @@ class OrganizationAdmin(ModelAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Organization]:
         return Organization.objects.prefetch_related("prefixes")
+
+    def has_delete_permission(self, request: HttpRequest, obj: Organization | None = None) -> bool:
+        """Scans and claims name their organization for good. To end its access, revoke its keys."""
+        return False
 
     def company_prefixes(self, organization: Organization) -> str:
         return ", ".join(prefix.digits for prefix in organization.prefixes.all())
@@ -55,7 +58,7 @@ class KeyForm(forms.ModelForm[ApiKey]):
 
 
 @admin.register(ApiKey)
-class ApiKeyAdmin(ModelAdmin):
+class ApiKeyAdmin(StaffAdmin):
     form = KeyForm
     list_display = [
         "__str__",

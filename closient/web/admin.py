@@ -16,6 +16,14 @@ from closient.web.errors import Problem
 MOST_ROWS_LISTED = 10_000
 
 
+class StaffAdmin(ModelAdmin):  # type: ignore[misc]  # The theme has no type annotations.
+    pass
+
+
+class StaffInline(TabularInline):  # type: ignore[misc]
+    extra = 0
+
+
 class ReadOnly:
     """For rows that only the product's own functions may write."""
 
@@ -29,7 +37,7 @@ class ReadOnly:
         return False
 
 
-class ReadOnlyAdmin(ReadOnly, ModelAdmin):
+class ReadOnlyAdmin(ReadOnly, StaffAdmin):
     pass
 
 
@@ -48,8 +56,9 @@ class LargeTableAdmin(ReadOnlyAdmin):
     sortable_by = ()
 
 
-class ReadOnlyInline(ReadOnly, TabularInline):
-    extra = 0
+class ReadOnlyInline(ReadOnly, StaffInline):
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return list(self.fields)
 
 
 @contextmanager

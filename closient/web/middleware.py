@@ -30,6 +30,8 @@ class StatelessRoutes:
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         if request.path_info.startswith(SESSION_PREFIXES):
+            if "\x00" in request.path_info or "%00" in request.META.get("QUERY_STRING", ""):
+                return errors.BadRequest("An address may not hold a NUL character.").reply()
             return self.full_stack(request)
         response = self._answer(request)
         for name, value in (self.defaults | request.META.get(REPLY_HEADERS, {})).items():

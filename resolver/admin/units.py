@@ -55,6 +55,10 @@ class UnitAdmin(LargeTableAdmin):
         term = search_term.strip()
         return (queryset.filter(matching_units(term)) if term else queryset), False
 
+    @admin.display(description="GTIN")
+    def gtin(self, unit: Unit) -> str:
+        return unit.gtin
+
     def places(self, unit: Unit) -> int:
         return unit.retail_places
 

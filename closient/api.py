@@ -5,6 +5,8 @@ from importlib.metadata import version
 from closient.web.api import Api
 from orgs.api import router as account
 from orgs.auth import any_key
+from products.api.claims import router as claims
+from products.api.products import router as products
 from resolver.scans.api import router as scans
 
 api = Api(
@@ -17,3 +19,5 @@ api = Api(
 # Routes are tried in order, so the scan path comes first.
 api.add_router("/resolver/api/v1", scans, tags=["Verify"])
 api.add_router("/account/api/v1", account, tags=["Account"])
+api.add_router("/products/api/v1", products, tags=["Products"])
+api.add_router("/products/api/v1", claims, tags=["Claims"])

@@ -38,6 +38,7 @@ INSTALLED_APPS = [
     "axes",
     "ninja",
     "orgs",
+    "products",
     "resolver",
 ]
 

@@ -31,6 +31,11 @@ class Caller:
     organization_hex: str
     shop: Location | None
 
+    @property
+    def actor(self) -> str:
+        """How an audit trail names this caller."""
+        return f"{self.organization}, key {self.key}"
+
     def has_role(self, role: Role) -> bool:
         return _RANK[self.key.role] >= _RANK[role]
 

@@ -8,7 +8,9 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 import pytest
+from django.contrib.admin.utils import quote as admin_quote
 from django.test import Client
+from django.urls import reverse
 
 from closient.gs1 import check_digit
 from orgs import keys, organizations
@@ -116,6 +118,9 @@ class Org(Api):
     def key(self, role, **fields):
         return Api(keys.issue(ApiKey(organization=self.organization, role=role, **fields)))
 
+    def create(self, gtin, **fields):
+        return ok(self.post("/products/api/v1/products", {"gtin": gtin, **fields}), 201)
+
     def look_up(self, unit):
         return self.verify(unit, record="false")
 
@@ -133,3 +138,23 @@ class Till(Org):
 
     def upload(self, *items):
         return ok(self.post("/resolver/api/v1/scans", {"scans": items}))["results"]
+
+
+class Staff:
+    """Decides in the admin."""
+
+    def __init__(self, client):
+        self.client = client
+
+    def url(self, row):
+        return reverse(
+            f"admin:{row._meta.app_label}_{row._meta.model_name}_change", args=[admin_quote(row.pk)]
+        )
+
+    def decide(self, row, decision, **fields):
+        """Press a button on the row's page, and return the message that follows."""
+        page = self.client.post(self.url(row), {"decision": decision, **fields}, follow=True)
+        return " ".join(str(message) for message in page.context["messages"])
+
+    def listed(self, path, **query):
+        return list(self.client.get(path, query).context["cl"].result_list)

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from orgs import callers
-from tests.actors import CITIES, Api, Org, Till, new_unit
+from products import prefix_check
+from tests.actors import CITIES, GTIN, Api, Org, Staff, Till, new_unit
 from tests.processes import Server
 
 settings.register_profile(
@@ -55,6 +56,19 @@ def shopper(db):
 @pytest.fixture
 def unit():
     return new_unit()
+
+
+@pytest.fixture
+def product(owner):
+    """The owner's product with the GTIN that `unit` has, its claim matched to the owner's prefix."""
+    owner.create(GTIN, product_name="Oat biscuits")
+    prefix_check.check_claims()
+    return f"/products/api/v1/products/{GTIN}"
+
+
+@pytest.fixture
+def staff(admin_client):
+    return Staff(admin_client)
 
 
 class Live:

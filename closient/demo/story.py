@@ -2,12 +2,13 @@
 
 import time
 
+from closient.demo import shelf
 from closient.demo.cast import Cast, Member
+from closient.demo.shelf import GTIN
 from orgs.locations import Location
 from resolver.scans import recording
 from resolver.verdicts.sightings import SALE, Sighting, unit_key
 
-GTIN = "09521101530018"
 HONEST, CLONE = "HONEST1", "CLONE1"
 VANCOUVER = Location("", 49.2827, -123.1207)
 TORONTO = Location("", 43.6532, -79.3832)
@@ -15,6 +16,7 @@ DAY = 86_400
 
 
 def tell(cast: Cast) -> None:
+    shelf.stock(cast)
     _sell(cast.west, VANCOUVER, HONEST, days_ago=3)
     _sell(cast.west, VANCOUVER, CLONE, days_ago=2)
     _sell(cast.east, TORONTO, CLONE, days_ago=1)

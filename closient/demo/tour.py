@@ -3,7 +3,8 @@
 import secrets
 
 from closient.demo.cast import ADMIN_NAME, Cast
-from closient.demo.story import CLONE, GTIN, HONEST, TORONTO, VANCOUVER
+from closient.demo.shelf import GTIN
+from closient.demo.story import CLONE, HONEST, TORONTO, VANCOUVER
 
 
 def text(base_url: str, cast: Cast) -> str:
@@ -28,4 +29,8 @@ Make a clone of your own. One code is sold at two shops, so the second till and 
   curl -H 'X-API-Key: {cast.west.secret}' '{verify}/{fresh}?lat={VANCOUVER.lat}&lon={VANCOUVER.lon}'
   curl -H 'X-API-Key: {cast.east.secret}' '{verify}/{fresh}?lat={TORONTO.lat}&lon={TORONTO.lon}'
   curl '{verify}/{fresh}'
+
+The brand reads its catalog:
+
+  curl -H 'X-API-Key: {cast.brand.secret}' '{base_url}/products/api/v1/products'
 """

@@ -1,17 +1,15 @@
 """What the apps' admin pages share."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, cast
 
-from django.contrib import messages
+from django.contrib.admin.utils import quote
 from django.core.paginator import Paginator
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
 from unfold.admin import ModelAdmin, TabularInline
-
-from closient.web.errors import Problem
 
 MOST_ROWS_LISTED = 10_000
 
@@ -61,9 +59,14 @@ class ReadOnlyInline(ReadOnly, StaffInline):
         return list(self.fields)
 
 
-@contextmanager
-def refusals_as_messages(request: HttpRequest) -> Iterator[None]:
-    try:
-        yield
-    except Problem as problem:
-        messages.error(request, problem.detail)
+def outside_link(url: str) -> str:
+    return (
+        format_html('<a class="staff-link" href="{0}" rel="noreferrer" target="_blank">{0}</a>', url)
+        if url
+        else "-"
+    )
+
+
+def admin_link(row: Model, text: object = None) -> str:
+    url = reverse(f"admin:{row._meta.app_label}_{row._meta.model_name}_change", args=[quote(row.pk)])
+    return format_html('<a class="staff-link" href="{}">{}</a>', url, text or row)

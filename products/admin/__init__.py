@@ -1,0 +1,3 @@
+from products.admin import products, records
+
+__all__ = ["products", "records"]

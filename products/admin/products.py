@@ -1,0 +1,113 @@
+"""Products, and the decisions that staff take on their claims."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.auth.models import User
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpRequest
+from unfold.widgets import UnfoldAdminSelectWidget
+
+from closient.web.admin import CappedPaginator, ReadOnlyInline, outside_link
+from closient.web.decisions import DecisionAdmin, DecisionForm, staff_actor
+from closient.web.errors import Invalid
+from orgs.models import Organization
+from products import catalog, claims, fields, ingredients, reports
+from products.labels import ALLERGENS
+from products.models import Claim, ClaimEvent, ClaimReport, ClaimStatus, Product
+from products.models.products import ProductQuerySet
+from products.records import Record
+
+
+class ClaimEventInline(ReadOnlyInline):
+    model = ClaimEvent
+    verbose_name_plural = "Claim history"
+    fields = ["at", "organization", "status", "actor", "reason"]
+
+
+class ClaimReportInline(ReadOnlyInline):
+    model = ClaimReport
+    fields = ["created_at", "reporter_email", "reporter_relationship", "reason", "evidence", "closed_at"]
+
+    def evidence(self, report: ClaimReport) -> str:
+        return outside_link(report.supporting_url)
+
+
+class ClaimForm(DecisionForm):
+    organization = forms.ModelChoiceField(
+        Organization.objects.all(), label="Transfer to", required=False, widget=UnfoldAdminSelectWidget
+    )
+
+
+@admin.register(Product)
+class ProductAdmin(DecisionAdmin):
+    list_display = ["gtin", "product_name", "brand", "owner", "claim_status", "data_source"]
+    list_filter = ["claim_status", "data_source"]
+    list_select_related = ["owner"]
+    search_fields = ["gtin", "product_name", "brand", "manufacturer", "owner__name"]
+    ordering = ["gtin"]
+    paginator = CappedPaginator
+    show_full_result_count = False
+    inlines = [ClaimReportInline, ClaimEventInline]
+    readonly_fields = ["allergens"]
+    fieldsets = [
+        ("Claim", {"fields": ["gtin", "owner", "claim_status", "claimed_at"]}),
+        ("Label", {"fields": [*list(fields.BLANK)[:10], "allergens"]}),
+        ("Measures and classification", {"fields": list(fields.BLANK)[10:], "classes": ["collapse"]}),
+        (
+            "Provenance",
+            {"fields": ["data_source", "confidence_score", "field_confidence"], "classes": ["collapse"]},
+        ),
+    ]
+
+    decision_form = ClaimForm
+    decisions = {
+        "verify": "Mark the claim verified",
+        "unverify": "Withdraw the verification",
+        "reject": "Reject the claim",
+        "transfer": "Transfer",
+        "close_reports": "Close its reports",
+    }
+    list_decisions = ("verify", "reject")
+
+    @admin.display(description="Allergens, read from the label text")
+    def allergens(self, product: Product) -> str:
+        found = ingredients.allergens(product)
+        return ", ".join(ALLERGENS[name] + ("" if sure else " (may contain)") for name, sure in found.items())
+
+    def open_decisions(self, row: Product) -> list[str]:
+        held = ["unverify" if row.claim_status == ClaimStatus.VERIFIED else "verify", "reject"]
+        reported = row.claim_reports.filter(closed_at=None).exists()
+        return [*(held if row.owner_id else []), "transfer", *(["close_reports"] if reported else [])]
+
+    def decide(self, staff: User, row: Product, decision: str, data: dict[str, Any]) -> None:
+        actor, reason = staff_actor(staff), data["note"] or f"{self.decisions[decision]}."
+
+        def apply(record: Record) -> None:
+            if decision == "verify":
+                claims.set_status(record, ClaimStatus.VERIFIED, actor, reason)
+            elif decision == "unverify":
+                claims.withdraw_verification(record, actor, reason)
+            elif decision == "reject":
+                claims.reject(record, actor, reason)
+            elif decision == "transfer":
+                if data["organization"] is None:
+                    raise Invalid("Transfer to", "Choose an organization.")
+                claims.transfer(record, data["organization"], actor, reason)
+
+        catalog.change(row.gtin, apply)
+        reports.close(row.claim_reports.all(), staff)
+
+
+@admin.register(Claim)
+class ClaimQueueAdmin(ProductAdmin):
+    list_display = ["gtin", "product_name", "owner", "claim_status", "open_reports", "claimed_at"]
+    list_filter = ["claim_status"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Product]:
+        still_open = Count("claim_reports", filter=Q(claim_reports__closed_at=None))
+        return ProductQuerySet(Claim).to_review().annotate(open_reports=still_open)
+
+    def open_reports(self, claim: Any) -> int:
+        return int(claim.open_reports)

@@ -1,0 +1,73 @@
+from typing import Any
+
+from ninja import Query, Router
+
+from closient.web.pagination import Page, PageParams
+from orgs.auth import KeyedRequest, editor_key, manager_key
+from orgs.callers import ActingOrg
+from products import catalog, ingredients
+from products.api import schemas
+from products.api.claims import unclaim_product
+from products.api.schemas import GtinPath, ProductRecord, shown
+from products.models import Product
+
+router = Router()
+
+
+@router.post("/products", response={201: ProductRecord}, auth=editor_key)
+def create_product(request: KeyedRequest, body: schemas.NewProduct) -> dict[str, Any]:
+    """Create a product and claim it."""
+    organization = request.auth.acting_for(body)
+    product = catalog.create(
+        body.gtin, organization, request.auth.actor, body.given("gtin", "organization_id")
+    )
+    return shown(product, organization)
+
+
+@router.get("/products", response=Page[ProductRecord])
+def list_products(request: KeyedRequest, params: Query[schemas.SearchParams]) -> dict[str, Any]:
+    """Your products, by GTIN. `q` searches the name, brand, manufacturer and GTIN."""
+    organization = request.auth.organization
+    rows = Product.objects.filter(owner=organization).matching(params.q).defer("spans", "ingredients")
+    page = params.of(rows.order_by("gtin"))
+    return page | {"data": [shown(product, organization) for product in page["data"]]}
+
+
+@router.get("/products/{gtin}", response=ProductRecord)
+def get_product(request: KeyedRequest, gtin: GtinPath) -> dict[str, Any]:
+    return shown(catalog.find(gtin), request.auth.organization)
+
+
+@router.patch("/products/{gtin}", response=ProductRecord, auth=editor_key)
+def update_product(request: KeyedRequest, gtin: GtinPath, body: schemas.ProductChanges) -> dict[str, Any]:
+    organization, changes = request.auth.acting_for(body), body.given("organization_id")
+    return shown(
+        catalog.change(gtin, lambda record: catalog.describe(record, organization, changes)), organization
+    )
+
+
+@router.delete("/products/{gtin}", response=ProductRecord, auth=manager_key)
+def delete_product(request: KeyedRequest, gtin: GtinPath, body: ActingOrg | None = None) -> dict[str, Any]:
+    """The same as unclaim."""
+    return unclaim_product(request, gtin, body)
+
+
+@router.post("/products/{gtin}/contributions", response={201: ProductRecord}, auth=editor_key)
+def contribute(request: KeyedRequest, gtin: GtinPath, body: schemas.Suggestion) -> dict[str, Any]:
+    """Suggest values for a product that is not yours. The reply is the record as it now stands."""
+    organization, values = request.auth.acting_for(body), body.given("organization_id")
+    return shown(
+        catalog.change(gtin, lambda record: catalog.suggest(record, organization, values)), organization
+    )
+
+
+@router.get("/products/{gtin}/ingredients", response=schemas.IngredientPage)
+def list_ingredients(request: KeyedRequest, gtin: GtinPath, params: Query[PageParams]) -> dict[str, Any]:
+    """The ingredients in label order. Allergens are read from the label text."""
+    product = catalog.find(gtin)
+    page = params.of(list(enumerate(ingredients.spans(product))))
+    return page | {
+        "data": ingredients.describe(product, page["data"]),
+        "label": product.ingredients,
+        "allergen_notice": ingredients.ALLERGEN_NOTICE,
+    }

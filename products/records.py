@@ -1,0 +1,142 @@
+"""The one way to change products, for one or for thousands: lock, change, settle, store."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from django.db import IntegrityError, transaction
+
+from products import fields, provenance
+from products.fields import Values
+from products.labels import parse_ingredients, parse_net_content
+from products.models import ClaimEvent, Contribution, Product, Substance
+
+Result = TypeVar("Result")
+
+ATTEMPTS = 3
+_CONTENT = ("net_content_value", "net_content_uom")
+_STORED = [
+    column.attname for column in Product._meta.concrete_fields if column.name not in ("id", "created_at")
+]
+
+
+@dataclass
+class Record:
+    """A product with what every voice says of it. A new one is stored only if something changes it."""
+
+    product: Product
+    is_new: bool = False
+    voices: dict[str, Values] = field(default_factory=dict)
+    changed_voices: set[str] = field(default_factory=set)
+    claim_events: list[ClaimEvent] = field(default_factory=list)
+    is_changed: bool = False
+
+    @property
+    def owner_voice(self) -> str | None:
+        return self.product.owner_id.hex if self.product.owner_id else None
+
+    def say(self, voice: str, changes: Mapping[str, Any]) -> None:
+        """Merge values, already checked by fields.Descriptive, into one voice. Raises Invalid first."""
+        held, before = vars(self.product), self.voices.get(voice)
+        is_owner = voice == self.owner_voice
+        said = dict(before or {})
+        values = fields.complete(changes, held if is_owner else fields.BLANK | said)
+        if is_owner and all(values.get(name, held[name]) == held[name] for name in _CONTENT):
+            # Sending the amount back as it was read must not pin it against a new text.
+            values = {name: value for name, value in values.items() if name not in _CONTENT}
+        if values.get("net_content", said.get("net_content")) != said.get("net_content"):
+            said = {name: value for name, value in said.items() if name not in _CONTENT}
+        if said | values != before:
+            self.set_voice(voice, said | values)
+
+    def set_voice(self, voice: str, values: Values) -> None:
+        self.voices[voice] = values
+        self.changed_voices.add(voice)
+        self.is_changed = True
+
+
+def edit(gtins: Collection[str], change: Callable[[dict[str, Record]], Result]) -> Result:
+    """Call `change` with the locked record of each GTIN-14, and store those that it changed.
+
+    `change` runs again if someone else creates one of the new products first.
+    """
+    for _ in range(ATTEMPTS - 1):
+        try:
+            return _edit(gtins, change)
+        except IntegrityError:
+            continue
+    return _edit(gtins, change)
+
+
+@transaction.atomic
+def _edit(gtins: Collection[str], change: Callable[[dict[str, Record]], Result]) -> Result:
+    records = _load(gtins)
+    result = change(records)
+    if changed := [record for _, record in sorted(records.items()) if record.is_changed]:
+        _store(changed)
+    return result
+
+
+def _load(gtins: Collection[str]) -> dict[str, Record]:
+    locked = Product.objects.filter(gtin__in=gtins).order_by("gtin").select_for_update(no_key=True)
+    by_id = {product.pk: Record(product) for product in locked}
+    said = Contribution.objects.filter(product__in=by_id).values_list("product_id", "voice", "values")
+    for product_id, voice, values in said:
+        by_id[product_id].voices[voice] = values
+    found = {record.product.gtin: record for record in by_id.values()}
+    return {gtin: found.get(gtin) or Record(Product(gtin=gtin), is_new=True) for gtin in gtins}
+
+
+def _settle(record: Record) -> dict[str, str]:
+    """Bring the product into line with its voices, and return its substances' names by key."""
+    product, held = record.product, vars(record.product)
+    label = product.ingredients
+    settled = provenance.settle(record.voices, record.owner_voice, held)
+    held.update(settled.values)
+    product.field_confidence, product.confidence_score = settled.field_confidence, settled.confidence_score
+    product.data_source = settled.data_source
+    owners = record.voices.get(record.owner_voice or "", {})
+    if product.net_content_value is None or ("net_content" in owners and not owners.get("net_content_value")):
+        product.net_content_value, product.net_content_uom = parse_net_content(product.net_content) or (
+            None,
+            "",
+        )
+    if product.ingredients == label:
+        return {}
+    spans = parse_ingredients(product.ingredients)
+    product.spans = [
+        [s.start, s.end, s.parent, s.substance, s.percentage, s.allergens, s.may_contain] for s in spans
+    ]
+    return {span.substance: span.name for span in spans}
+
+
+def _store(records: list[Record]) -> None:
+    substances: dict[str, str] = {}
+    for record in records:
+        substances |= _settle(record)
+    Product.objects.bulk_create([record.product for record in records if record.is_new], batch_size=500)
+    existing = [record.product for record in records if not record.is_new]
+    Product.objects.bulk_create(
+        existing, batch_size=500, update_conflicts=True, unique_fields=["id"], update_fields=_STORED
+    )
+    contributions = [
+        Contribution(product=record.product, voice=voice, values=record.voices[voice])
+        for record in records
+        for voice in record.changed_voices
+    ]
+    Contribution.objects.bulk_create(
+        contributions,
+        batch_size=500,
+        update_conflicts=True,
+        unique_fields=["product", "voice"],
+        update_fields=["values", "updated_at"],
+    )
+    ClaimEvent.objects.bulk_create(
+        [event for record in records for event in record.claim_events], batch_size=500
+    )
+    # Last and in key order, because two imports often bring the same new substances.
+    Substance.objects.bulk_create(
+        [Substance(key=key, name=name) for key, name in sorted(substances.items())],
+        batch_size=1000,
+        ignore_conflicts=True,
+    )

@@ -1,0 +1,143 @@
+"""Splitting an ingredient list into nested spans."""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from products.labels.phrases import Item, Phrase, read_phrase
+from products.labels.statements import Mode
+from products.labels.text import fold
+
+MAX_INGREDIENTS_LENGTH = 20_000
+MAX_DEPTH = 8
+
+_MARK = re.compile(
+    r"[()\[\]{};:•·|\n]|,(?:(?<!\d,)|(?!\d)|(?<=\d{3},)|(?=\d{3}\b(?!\s?%)))|-(?<=\s-)(?=\s)"
+    r"|\.(?!\d)(?<!\bmin\.)(?<!\bmax\.)(?<!\bmind\.)(?<!\bno\.)(?<!\bvit\.)(?<!\bst\.)(?<!\b[a-z]\.)|$"
+)
+_OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
+_BRACKET = re.compile(r"[()\[\]{}]")
+_SUBTYPE = re.compile(r"(?<=\d)\s?\((?:i{1,3}|iv|vi?|[a-f])\)|\((?:s|es|e|n)\)")
+
+
+class Span(NamedTuple):
+    start: int
+    end: int
+    parent: int | None
+    substance: str
+    name: str
+    percentage: float | None
+    allergens: tuple[str, ...]
+    may_contain: bool
+
+
+@dataclass(slots=True)
+class _Level:
+    parent: int | None
+    mode: Mode
+    after_colon: bool = False
+    # The item that a bracket or a percentage would attach to.
+    last: int | None = None
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.spans: list[Span] = []
+        self.levels = [_Level(None, Mode.INGREDIENTS)]
+        self.ignored_brackets = 0
+        self.declared: set[str] = set()
+
+    def read(self, phrase: Phrase, offset: int) -> None:
+        level = self.levels[-1]
+        for item in phrase.items:
+            self.add(item, offset, level)
+        if phrase.opens:
+            if not phrase.items:
+                level.last = None
+            self.end_colons()
+            self.levels[-1].mode = phrase.mode
+        owner = level.parent if level.last is None else level.last
+        if phrase.percentage is not None and owner is not None and self.spans[owner].percentage is None:
+            self.spans[owner] = self.spans[owner]._replace(percentage=phrase.percentage)
+
+    def add(self, item: Item, offset: int, level: _Level) -> None:
+        start, end, (key, name, _), percentage, allergens, mode = item
+        if mode is Mode.CONTAINS and level.parent is None and self.adds_nothing(item):
+            level.last = None
+            return
+        warning = mode is Mode.MAY_CONTAIN
+        if allergens and not warning:
+            self.declared.update(allergens)
+        level.last = len(self.spans)
+        self.spans.append(
+            Span(offset + start, offset + end, level.parent, key, name, percentage, allergens, warning)
+        )
+
+    def adds_nothing(self, item: Item) -> bool:
+        if item.allergens:
+            return self.declared.issuperset(item.allergens)
+        return bool(self.spans) and not item.substance.known
+
+    def descend(self, after_colon: bool) -> None:
+        level = self.levels[-1]
+        if len(self.levels) <= MAX_DEPTH:
+            parent = level.parent if level.last is None else level.last
+            self.levels.append(_Level(parent, level.mode, after_colon))
+        elif not after_colon:
+            self.ignored_brackets += 1
+
+    def end_colons(self) -> None:
+        while self.levels[-1].after_colon:
+            self.levels.pop()
+
+    def close_bracket(self) -> None:
+        if self.ignored_brackets:
+            self.ignored_brackets -= 1
+            return
+        self.end_colons()
+        if len(self.levels) > 1:
+            self.levels.pop()
+
+    def separate(self, mark: str, closers_ahead: bool) -> None:
+        self.end_colons()
+        if mark == "." and not closers_ahead:
+            del self.levels[1:]
+            self.ignored_brackets = 0
+        level = self.levels[-1]
+        level.last = None
+        if mark == ".":
+            level.mode = Mode.INGREDIENTS
+
+
+def _closes_next(folded: str, position: int) -> bool:
+    """Whether a full stop is inside a bracket, rather than after one that was never closed."""
+    bracket = _BRACKET.search(folded, position, position + 300)
+    return bracket is not None and bracket[0] in _CLOSING
+
+
+def _prepare(text: str) -> str:
+    folded = _SUBTYPE.sub(lambda match: " " * len(match[0]), fold(text[:MAX_INGREDIENTS_LENGTH]))
+    # Where commas separate the items, a line break is only where the pack ran out of width.
+    return folded.replace("\n", " ") if folded.count(",") >= folded.count("\n") else folded
+
+
+def parse_ingredients(text: str) -> list[Span]:
+    """Spans in label order, parents first. Text past MAX_INGREDIENTS_LENGTH is not read."""
+    folded = _prepare(text)
+    reader = _Reader()
+    start = 0
+    for match in _MARK.finditer(folded):
+        mark, end = match[0], match.start()
+        if start < end:
+            heading = mark == ":" or mark in _OPENING
+            reader.read(read_phrase(folded[start:end], reader.levels[-1].mode, heading), start)
+        start = match.end()
+        if mark in _OPENING:
+            reader.descend(after_colon=False)
+        elif mark in _CLOSING:
+            reader.close_bracket()
+        elif mark != ":":
+            reader.separate(mark, mark == "." and _closes_next(folded, start))
+        elif reader.levels[-1].last is not None:
+            reader.descend(after_colon=True)
+    return reader.spans

@@ -1,0 +1,54 @@
+"""Single cells: the marks that keep a spreadsheet from reinterpreting text, and numbers."""
+
+import re
+
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+_NUMERIC = re.compile(r"[0-9][0-9 .,eE+/-]*")
+_TEXT_FORMULA = re.compile(r'="((?:[^"]|"")*+)"')
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+[eE]\+?|[eE]\+)[0-9]{1,3}")
+_PLAIN_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,2})?")
+_GROUPED = re.compile(
+    r"([+-]?[1-9][0-9]{0,2}([.,'’ \xa0\u202f])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?"
+)
+
+
+def _needs_mark(text: str) -> bool:
+    core = text.lstrip("'")
+    return core.startswith(_FORMULA_STARTS) or core != core.strip() or _NUMERIC.fullmatch(core) is not None
+
+
+def escape(text: str) -> str:
+    """An apostrophe goes before anything that would be run as a formula, read as a number or trimmed."""
+    return f"'{text}" if _needs_mark(text) else text
+
+
+def unescape(cell: str) -> str:
+    """Undo `escape` or `="0123"`. The apostrophe of 'Nduja stays."""
+    cell = cell.lstrip()
+    if cell.startswith("'") and _needs_mark(cell):
+        return cell[1:]
+    cell = cell.rstrip()
+    return found[1].replace('""', '"') if (found := _TEXT_FORMULA.fullmatch(cell)) else cell
+
+
+def check_not_rounded(text: str) -> str:
+    """The text itself, unless a spreadsheet has turned it into the likes of 6.93217E+12."""
+    if _SCIENTIFIC.fullmatch(text):
+        raise ValueError(
+            f"A spreadsheet rewrote this code in scientific notation, as {text[:30]}, and dropped digits. "
+            "Format the column as Text, enter the codes again and save."
+        )
+    return text
+
+
+def read_number(text: str) -> float:
+    """With a decimal point or comma, and with or without thousands separators."""
+    grouped = _GROUPED.fullmatch(text)
+    if _PLAIN_NUMBER.fullmatch(text):
+        if grouped and grouped[2] == ",":
+            thousands, decimal = text.replace(",", ""), text.replace(",", ".")
+            raise ValueError(f"{text} may mean {thousands} or {decimal}. Write one of those.")
+        return float(text.replace(",", "."))
+    if grouped:
+        return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
+    raise ValueError(f"Expected a number such as 12.5, not {text[:30]!r}.")

@@ -1,0 +1,16 @@
+"""What a table may cost, and the refusals of a whole file."""
+
+MIB = 1024 * 1024
+MAX_ROW_CHARACTERS = MIB
+MAX_COLUMNS = 16_384
+# A sheet has 1,048,576 rows, and a spreadsheet sometimes saves them all.
+MAX_EMPTY_ROWS = 1_100_000
+MAX_LINES_ABOVE_HEADER = 100
+
+
+class TableError(Exception):
+    """The file cannot be read. The message names the cause."""
+
+
+class TableTooLarge(TableError):
+    pass

@@ -1,0 +1,82 @@
+"""Reading the cells of a product file. Each function raises ValueError with the cause."""
+
+import gettext
+import re
+from functools import cache
+
+import orjson
+import pycountry
+
+from closient.gs1 import Gs1Error, Gtin, check_digit
+from closient.gs1.keys import GTIN_LENGTHS, is_digits
+from closient.web.tables import check_not_rounded, read_number
+from closient.web.tables.header import simplified
+
+# One short number in ten passes the check digit by chance, and no real code has this few digits left.
+MIN_GTIN_DIGITS = 5
+_GTIN_NOISE = re.compile(r"[\s\-\u200b-\u200f\u202a-\u202e\ufeff]|[.,]0{1,2}$")
+_THOUSANDS = re.compile(r"[0-9]{1,3}(?:[.,][0-9]{3}){2,}")
+_MEASURE = re.compile(r"(.*[0-9])\s*([a-zA-Z]*)")
+_EVERYDAY_NAMES = {
+    "GB": "UK, Great Britain, Britain, England, Scotland, Wales, Northern Ireland",
+    "NL": "Holland, The Netherlands",
+    "RU": "Russia",
+    "TR": "Turkey",
+    "KR": "Korea",
+    "CI": "Ivory Coast",
+    "AE": "UAE",
+}
+
+
+def read_gtin(text: str) -> str:
+    """The GTIN-14, with lost leading zeros restored if the check digit agrees."""
+    digits = _GTIN_NOISE.sub("", check_not_rounded(text))
+    if _THOUSANDS.fullmatch(digits):
+        digits = re.sub("[.,]", "", digits)
+    if is_digits(digits) and MIN_GTIN_DIGITS <= len(digits) < 12 and len(digits) not in GTIN_LENGTHS:
+        if check_digit(digits[:-1]) != int(digits[-1]):
+            raise ValueError(
+                f"A GTIN has 8, 12, 13 or 14 digits, but {digits} has {len(digits)}, and its check digit "
+                "is wrong even with leading zeros restored."
+            )
+        digits = digits.zfill(14)
+    try:
+        return Gtin.parse(digits).value
+    except Gs1Error as error:
+        raise ValueError(str(error)) from None
+
+
+def read_country(text: str) -> str:
+    if code := _countries().get(simplified(text)):
+        return code
+    raise ValueError(f"Expected a country's name or ISO code, such as France or FR, not {text[:40]!r}.")
+
+
+@cache
+def _countries() -> dict[str, str]:
+    codes = {}
+    for language in ("pt", "es", "de", "fr", "en"):
+        translate = gettext.translation("iso3166-1", pycountry.LOCALES_DIR, [language], fallback=True).gettext
+        for country in pycountry.countries:
+            names = (
+                getattr(country, kind, country.name) for kind in ("name", "official_name", "common_name")
+            )
+            for name in (*map(translate, names), country.alpha_2, country.alpha_3):
+                codes[simplified(name)] = country.alpha_2
+    everyday = {
+        simplified(name): code for code, names in _EVERYDAY_NAMES.items() for name in names.split(",")
+    }
+    return codes | everyday
+
+
+def read_measure(text: str) -> tuple[float, str]:
+    """A number, and the unit written after it, if any."""
+    found = _MEASURE.fullmatch(text[:60])
+    return (read_number(found[1]), found[2]) if found else (read_number(text), "")
+
+
+def read_metadata(text: str) -> object:
+    try:
+        return orjson.loads(text)
+    except orjson.JSONDecodeError:
+        raise ValueError('Expected a JSON object, such as {"sku": "A-17"}.') from None

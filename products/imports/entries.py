@@ -1,0 +1,109 @@
+"""Rows to checked product values. Nothing here touches the database."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from pydantic import ValidationError
+
+from closient.web.metadata import MetadataChanges
+from closient.web.tables import Row
+from products.fields import AMOUNTS, BLANK, GROUPS, Descriptive, Values
+from products.imports.cells import read_country, read_gtin, read_measure, read_metadata
+from products.imports.columns import UNITS
+from products.imports.layouts import Cells, Layout
+
+_READERS: dict[str, Callable[[str], object]] = {"country_of_origin": read_country, "metadata": read_metadata}
+_LAST_WORD = re.compile(r"([a-z]+)\W*$")
+
+
+class Fault(NamedTuple):
+    line: int
+    column: str
+    message: str
+
+
+@dataclass(slots=True)
+class Entry:
+    """`values` are the good cells and `faults` the bad. Without a GTIN or a fault, a row is no product."""
+
+    line: int
+    gtin: str = ""
+    values: Values = field(default_factory=dict)
+    faults: list[Fault] = field(default_factory=list)
+
+    def refuse(self, column: str, message: object) -> None:
+        self.faults.append(Fault(self.line, column, str(message)))
+        for name in GROUPS.get(column, (column,)):
+            self.values.pop(name, None)
+
+
+class _Checked(Descriptive):
+    metadata: MetadataChanges = None
+
+
+def read_entries(headings: Mapping[str, str], rows: Iterable[Row]) -> Iterator[Entry]:
+    layout = Layout(headings)
+    heading_units = {
+        amount: found[1]
+        for amount, units in UNITS.items()
+        if (found := _LAST_WORD.search(headings.get(amount, "").lower())) and found[1] in units
+    }
+    for row in rows:
+        entry = Entry(row.line)
+        if row.problem:
+            entry.refuse("", row.problem)
+        elif (cells := layout.complete(row.cells)) is not None:
+            _identify(entry, cells)
+            if entry.gtin:
+                _read_values(entry, cells, heading_units)
+                _validate(entry)
+        yield entry
+
+
+def _identify(entry: Entry, cells: Cells) -> None:
+    if "gtin" not in cells:
+        entry.refuse("gtin", "The row has no GTIN.")
+        return
+    try:
+        entry.gtin = read_gtin(cells["gtin"])
+    except ValueError as error:
+        entry.refuse("gtin", error)
+
+
+def _read_values(entry: Entry, cells: Cells, heading_units: Mapping[str, str]) -> None:
+    values = entry.values
+    values.update(
+        {name: text for name, text in cells.items() if text and (name in BLANK or name in _READERS)}
+    )
+    for name in [name for name in values if name in _READERS or name in AMOUNTS]:
+        try:
+            if name in _READERS:
+                values[name] = _READERS[name](values[name])
+            else:
+                _read_amount(values, name, heading_units.get(name, ""))
+        except ValueError as error:
+            entry.refuse(name, error)
+    for amount, unit in AMOUNTS.items():
+        # People fill a unit column all the way down.
+        if unit in values and amount not in values:
+            del values[unit]
+
+
+def _read_amount(values: Values, amount: str, heading_unit: str) -> None:
+    number, written = read_measure(values.pop(amount))
+    # Shops export 0 for "not measured".
+    if number:
+        values[amount] = number
+        if unit := written or values.get(AMOUNTS[amount]) or heading_unit:
+            values[AMOUNTS[amount]] = UNITS[amount].get(unit.lower(), unit)
+
+
+def _validate(entry: Entry) -> None:
+    try:
+        entry.values = _Checked.model_validate(entry.values).given()
+    except ValidationError as error:
+        for item in error.errors():
+            entry.refuse(str(item["loc"][0]), item["msg"].removeprefix("Value error, "))
+        _validate(entry)

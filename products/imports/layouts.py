@@ -1,0 +1,79 @@
+"""What a row means in the file that it comes from: variants, parents, languages and fallbacks."""
+
+import re
+from collections.abc import Mapping
+
+from products.imports.columns import LANGUAGES, TRANSLATED
+from products.imports.markup import plain_text
+
+Cells = dict[str, str]
+
+_INHERITED = ("product_name", "brand", "manufacturer", "description", "image_url")
+_NOT_A_PRODUCT = {"handle", "image_url", "variant_image", "id", "type"}
+_MAX_PARENTS = 10_000
+_NEXT_URL = re.compile(r",\s*(?=https?://)")
+
+
+class Layout:
+    def __init__(self, headings: Mapping[str, str]) -> None:
+        self.headings = headings
+        self.is_own = "metadata" in headings
+        self.parents: dict[str, Cells] = {}
+        self.translations = {
+            field: columns
+            for field, stem in TRANSLATED.items()
+            if (columns := [name for code in ("en", *LANGUAGES) if (name := f"{stem}_{code}") in headings])
+        }
+
+    def complete(self, cells: Cells) -> Cells | None:
+        """The row's cells under the catalog's field names, or None if the row is not a product."""
+        has_substance = not _NOT_A_PRODUCT.issuperset(cells)
+        self._choose_language(cells)
+        for field, fallback in (("gtin", "ean"), ("gtin", "upc"), ("description", "short_description")):
+            if fallback in cells:
+                cells.setdefault(field, cells[fallback])
+        if "description" in cells and not self.is_own:
+            cells["description"] = plain_text(cells["description"])
+        self._shop_columns(cells)
+        self._inherit(cells)
+        if "variant_image" in cells:
+            cells["image_url"] = cells["variant_image"]
+        is_parent = "parent" in self.headings and cells.get("type") in ("variable", "grouped")
+        return cells if "gtin" in cells or (has_substance and not is_parent) else None
+
+    def _choose_language(self, cells: Cells) -> None:
+        """The product's main language, then a column without a language, then English, then any."""
+        for field, columns in self.translations.items():
+            main = f"{TRANSLATED[field]}_{cells.get('lc', '').lower()}"
+            if text := next((cells[name] for name in (main, field, *columns) if name in cells), ""):
+                cells[field] = text
+
+    def _shop_columns(self, cells: Cells) -> None:
+        if "image_url" in cells and self.headings["image_url"].lower() == "images":
+            cells["image_url"] = _NEXT_URL.split(cells["image_url"])[0]
+        if "grams" in cells and "gross_weight" not in cells:
+            cells["gross_weight"], cells["gross_weight_uom"] = cells["grams"], "GRM"
+        # A bare number under these headings is a stock count or a shoe size.
+        is_vague = self.headings.get("net_content", "").lower() in ("quantity", "size")
+        if is_vague and cells.get("net_content", "").isdigit():
+            del cells["net_content"]
+
+    def _inherit(self, cells: Cells) -> None:
+        """Shopify's variants share a handle, and WooCommerce's name their parent by SKU or id."""
+        family = cells.get("handle") or cells.get("parent")
+        if family and (parent := self.parents.get(family)):
+            if "handle" in cells and "product_name" not in cells and "image_url" in parent:
+                cells.pop("image_url", None)  # The next picture of the gallery, not this variant's.
+            cells.update(parent | cells)
+        elif "handle" in cells:
+            self.parents = {cells["handle"]: _inheritance(cells)}
+        elif cells.get("type") == "variable":
+            if len(self.parents) > _MAX_PARENTS:
+                self.parents.clear()
+            self.parents |= dict.fromkeys(
+                (cells.get("sku", ""), f"id:{cells.get('id')}"), _inheritance(cells)
+            )
+
+
+def _inheritance(cells: Cells) -> Cells:
+    return {name: cells[name] for name in _INHERITED if name in cells}

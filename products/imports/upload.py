@@ -1,0 +1,101 @@
+"""An organization's own file: each row is created, updated, skipped or refused, in one transaction."""
+
+from collections import Counter
+from typing import IO
+
+from ninja import Schema
+
+from closient.web import metadata
+from closient.web.errors import Forbidden, Invalid, Problem
+from closient.web.tables import read_upload
+from orgs.callers import Caller
+from orgs.models import Role
+from products import catalog, claims, fields, records
+from products.imports.columns import COLUMNS, REQUIRED
+from products.imports.entries import Entry, Fault, read_entries
+from products.records import Record
+
+MAX_ROWS = 10_000
+
+
+class RowError(Schema):
+    line: int
+    column: str
+    message: str
+
+
+class ImportReport(Schema):
+    """created + updated + skipped + error_count = total_rows."""
+
+    total_rows: int
+    created: int
+    updated: int
+    skipped: int
+    error_count: int
+    errors: list[RowError]
+    dry_run: bool
+
+
+def import_upload(file: IO[bytes], caller: Caller, dry_run: bool) -> dict[str, object]:
+    entries = list(read_entries(*read_upload(file, COLUMNS, REQUIRED, MAX_ROWS)))
+
+    def apply(found: dict[str, Record]) -> list[str | Fault]:
+        accepted: dict[str, Entry] = {}
+        outcomes = [_outcome(entry, found, accepted, caller) for entry in entries]
+        if dry_run:
+            for record in found.values():
+                record.is_changed = False
+        return outcomes
+
+    outcomes = records.edit({entry.gtin for entry in entries if entry.gtin and not entry.faults}, apply)
+    counts = Counter(outcome for outcome in outcomes if isinstance(outcome, str))
+    errors = [outcome._asdict() for outcome in outcomes if isinstance(outcome, Fault)]
+    return {
+        "total_rows": len(entries),
+        **{name: counts[name] for name in ("created", "updated", "skipped")},
+        "error_count": len(errors),
+        "errors": errors,
+        "dry_run": dry_run,
+    }
+
+
+def _outcome(
+    entry: Entry, found: dict[str, Record], accepted: dict[str, Entry], caller: Caller
+) -> str | Fault:
+    if entry.faults:
+        first, *others = entry.faults
+        return first._replace(
+            message=" ".join([first.message, *(f"Also {f.column}: {f.message}" for f in others)])
+        )
+    if not entry.gtin:
+        return "skipped"
+    if earlier := accepted.get(entry.gtin):
+        if entry.values.items() <= earlier.values.items():
+            return "skipped"
+        message = f"Duplicate GTIN: line {earlier.line} has {entry.gtin} with other values, and was used."
+        return Fault(entry.line, "gtin", message)
+    try:
+        outcome = _apply(found[entry.gtin], entry.values, caller)
+    except Invalid as refusal:
+        return Fault(entry.line, refusal.field, refusal.message)
+    except Problem as refusal:
+        return Fault(entry.line, "gtin", refusal.detail)
+    accepted[entry.gtin] = entry
+    return outcome
+
+
+def _apply(record: Record, values: fields.Values, caller: Caller) -> str:
+    product, held = record.product, vars(record.product)
+    if product.owner_id == caller.organization.id:
+        if all(held[name] == value for name, value in values.items()):
+            return "skipped"
+        catalog.describe(record, caller.organization, values)
+        return "updated" if record.is_changed else "skipped"
+    if not (record.is_new or product.owner_id or caller.has_role(Role.MANAGER)):
+        raise Forbidden(f"{product.gtin} exists and is unclaimed, and claiming it needs a manager key.")
+    # Whatever can refuse the values runs before the claim, so that a refused row claims nothing.
+    fields.complete({name: value for name, value in values.items() if name != "metadata"}, held)
+    metadata.merged({}, values.get("metadata"))
+    claims.take(record, caller.organization, caller.actor)
+    catalog.describe(record, caller.organization, values)
+    return "created" if record.is_new else "updated"

@@ -1,0 +1,77 @@
+import csv
+import gzip
+import io
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from products.models import Product
+from tests.actors import SHARED_DATA, needs_shared_data, with_check_digit
+from tests.imports.uploads import A, B, C
+
+
+@pytest.fixture
+def run(db, tmp_path, monkeypatch):
+    monkeypatch.setattr("products.management.commands.import_products.ensure_migrated", lambda: None)
+
+    def run(data, source="open_food_facts"):
+        path, out, err = tmp_path / "table", io.StringIO(), io.StringIO()
+        path.write_bytes(data.encode() if isinstance(data, str) else data)
+        call_command("import_products", path, source=source, stdout=out, stderr=err)
+        return out.getvalue().strip(), err.getvalue()
+
+    return run
+
+
+def test_products_are_loaded_unclaimed_and_a_repeat_changes_nothing(run):
+    data = gzip.compress(f"code\tproduct_name\n{A}\tOld\n123\tBad\n{A}\tTea &amp; milk\n".encode())
+    summary, notes = run(data)
+    assert summary == "3 rows: 1 created, 0 updated, 1 skipped, 1 refused."
+    assert "line 3: refused" in notes
+    assert run(data)[0] == "3 rows: 0 created, 0 updated, 2 skipped, 1 refused."
+    stored = Product.objects.values_list("product_name", "owner", "data_source").get()
+    assert stored == ("Tea & milk", None, "open_food_facts")
+
+
+def test_an_owners_values_are_kept(run, owner):
+    owner.create(A, product_name="Ours")
+    run(f"code,product_name\n{A},Theirs")
+    assert Product.objects.values_list("product_name", "data_source").get() == ("Ours", "claimed")
+
+
+def test_a_bad_value_does_not_cost_the_product(run):
+    _, notes = run(f"gtin,name,country,length,brand\n{A},{'x' * 300},Atlantis,12,Leaf")
+    assert notes.count("left out") == 3
+    assert Product.objects.values_list("product_name", "length", "brand").get() == ("", None, "Leaf")
+
+
+def test_the_main_language_is_chosen_first(run):
+    run(
+        f"code,lc,product_name_de,product_name_en,product_name_fr\n{A},fr,Tee,Tea,Thé\n{B},fr,Tee,Tea,\n{C},,Tee,,"
+    )
+    assert list(Product.objects.order_by("gtin").values_list("product_name", flat=True)) == [
+        "Thé",
+        "Tea",
+        "Tee",
+    ]
+
+
+def test_an_unreadable_file_stops_with_the_cause(run):
+    with pytest.raises(CommandError, match="cut short"):
+        run(gzip.compress(f"code\n{A}".encode())[:-5])
+
+
+@needs_shared_data
+@pytest.mark.parametrize(
+    ("name", "column", "dialect"),
+    [
+        ("open_food_facts_1000.tsv", "code", {"delimiter": "\t", "quoting": csv.QUOTE_NONE}),
+        ("usda_branded_food_3000.csv", "gtin_upc", {}),
+    ],
+)
+def test_every_valid_gtin_of_a_real_file_is_present(run, name, column, dialect):
+    data = (SHARED_DATA / "products" / name).read_bytes()
+    codes = {row[column] for row in csv.DictReader(io.StringIO(data.decode(), newline=""), **dialect)}
+    run(data)
+    valid = {code.zfill(14) for code in codes if with_check_digit(code[:-1]) == code}
+    assert set(Product.objects.values_list("gtin", flat=True)) == valid

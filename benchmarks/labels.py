@@ -25,6 +25,11 @@ def listed_allergens(label: dict[str, Any]) -> set[str]:
     return {RENAMED.get(name, name) for name in names} & ALLERGENS.keys()
 
 
+def has_stray_kernel(label: dict[str, Any]) -> bool:
+    """The reference reads `oil (coconut, palm kernel)` as an oil and a further ingredient, `kernel`."""
+    return any(item["text"].lower() == "kernel" for item in label["ingredients"])
+
+
 def share(part: int, whole: int) -> str:
     return f"{part}/{whole} ({part / whole:.1%})" if whole else "none to compare"
 
@@ -62,6 +67,7 @@ def main() -> None:
     for title in ("development", "held out"):
         report(title, [pair for pair in parsed if half(pair[0]) == title])
     report("all", parsed)
+    report("all but those with a stray 'kernel'", [pair for pair in parsed if not has_stray_kernel(pair[0])])
     print(f"{len(labels) / seconds:,.0f} labels per CPU second, starting with empty caches")
 
 

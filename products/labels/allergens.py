@@ -50,8 +50,10 @@ _JOINED = re.compile(r"\b(?:e (?=22\d)|(?:sul(?:f|ph)ur|ground) (?=dioxide|nut))
 _NEGATED = re.compile(
     r"\b(?:no|non|without|sans|ohne|sin|sem|free (?:from|of)|frei von|(?:libre|livre|isento|exempt) de)"
     r"(?: added| tree| de| d)? (?:\w+(?: (?:or|nor|ni|nem|noch|oder) \w+){0,8})"
-    r"|\b(?:\w+(?: and \w+)?) (?:free|frei\w{0,2})\b(?! range| run)|\b\w{1,30}frei(?:e\w?)?\b"
+    r"|\b(?:\w+ and (?!fat|sugar|lactose))?\w+ (?:free|frei\w{0,2})\b(?! range| run)"
+    r"|\b\w{1,30}frei(?:e\w?)?\b"
 )
+_WHEAT_FLOUR = re.compile(r"(?:(?:enriched|(?:un)?bleached|all purpose|self ra?ising|plain|bread) )+flour")
 _PLANT_BASED = re.compile(r"\b(?:vegan\w{0,2}|plant based|non ?dairy|dairy free)\b")
 
 
@@ -70,6 +72,8 @@ def _without_false_friend(match: re.Match[str]) -> str:
 
 def find_allergens(words: list[str]) -> tuple[str, ...]:
     phrase = _JOINED.sub(lambda match: match[0].rstrip(), " ".join(words))
+    if _WHEAT_FLOUR.fullmatch(phrase):
+        return ("gluten", "wheat")
     if not _named(phrase):
         return ()
     found = _named(_FALSE_FRIEND.sub(_without_false_friend, _NEGATED.sub(" ", phrase)))

@@ -12,7 +12,7 @@ MAX_INGREDIENTS_LENGTH = 20_000
 MAX_DEPTH = 8
 
 _MARK = re.compile(
-    r"[()\[\]{};:•·|\n]|,(?:(?<!\d,)|(?!\d)|(?<=\d{3},)|(?=\d{3}\b(?!\s?%)))|-(?<=\s-)(?=\s)"
+    r"[()\[\]{};:•·●▪|\n]|,(?:(?<!\d,)|(?!\d)|(?<=\d{3},)|(?=\d{3}\b(?!\s?%)))|[-?](?<=\s.)(?=\s)"
     r"|\.(?!\d)(?<!\bmin\.)(?<!\bmax\.)(?<!\bmind\.)(?<!\bno\.)(?<!\bvit\.)(?<!\bst\.)(?<!\b[a-z]\.)|$"
 )
 _OPENING, _CLOSING = ("(", "[", "{"), (")", "]", "}")
@@ -49,11 +49,11 @@ class _Reader:
 
     def read(self, phrase: Phrase, offset: int) -> None:
         level = self.levels[-1]
+        if not phrase.blank:
+            level.last = None
         for item in phrase.items:
             self.add(item, offset, level)
         if phrase.opens:
-            if not phrase.items:
-                level.last = None
             self.end_colons()
             self.levels[-1].mode = phrase.mode
         owner = level.parent if level.last is None else level.last
@@ -63,7 +63,6 @@ class _Reader:
     def add(self, item: Item, offset: int, level: _Level) -> None:
         start, end, (key, name, _), percentage, allergens, mode = item
         if mode is Mode.CONTAINS and level.parent is None and self.adds_nothing(item):
-            level.last = None
             return
         warning = mode is Mode.MAY_CONTAIN
         if allergens and not warning:
@@ -98,21 +97,25 @@ class _Reader:
         if len(self.levels) > 1:
             self.levels.pop()
 
-    def separate(self, mark: str, closers_ahead: bool) -> None:
+    def separate(self, mark: str) -> None:
         self.end_colons()
-        if mark == "." and not closers_ahead:
-            del self.levels[1:]
-            self.ignored_brackets = 0
         level = self.levels[-1]
-        level.last = None
+        # In `oil, (palm, coconut)` the bracket still describes the oil.
+        if mark != ",":
+            level.last = None
         if mark == ".":
             level.mode = Mode.INGREDIENTS
 
 
-def _closes_next(folded: str, position: int) -> bool:
-    """Whether a full stop is inside a bracket, rather than after one that was never closed."""
-    bracket = _BRACKET.search(folded, position, position + 300)
-    return bracket is not None and bracket[0] in _CLOSING
+def _unclosed_brackets(folded: str) -> set[int]:
+    """These do not say where their list ends, so they count as commas and swallow nothing."""
+    opened: list[int] = []
+    for bracket in _BRACKET.finditer(folded):
+        if bracket[0] in _OPENING:
+            opened.append(bracket.start())
+        elif opened:
+            opened.pop()
+    return set(opened)
 
 
 def _prepare(text: str) -> str:
@@ -124,6 +127,7 @@ def _prepare(text: str) -> str:
 def parse_ingredients(text: str) -> list[Span]:
     """Spans in label order, parents first. Text past MAX_INGREDIENTS_LENGTH is not read."""
     folded = _prepare(text)
+    unclosed = _unclosed_brackets(folded)
     reader = _Reader()
     start = 0
     for match in _MARK.finditer(folded):
@@ -132,12 +136,12 @@ def parse_ingredients(text: str) -> list[Span]:
             heading = mark == ":" or mark in _OPENING
             reader.read(read_phrase(folded[start:end], reader.levels[-1].mode, heading), start)
         start = match.end()
-        if mark in _OPENING:
+        if mark in _OPENING and end not in unclosed:
             reader.descend(after_colon=False)
         elif mark in _CLOSING:
             reader.close_bracket()
         elif mark != ":":
-            reader.separate(mark, mark == "." and _closes_next(folded, start))
+            reader.separate(mark)
         elif reader.levels[-1].last is not None:
             reader.descend(after_colon=True)
     return reader.spans

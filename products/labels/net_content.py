@@ -48,8 +48,8 @@ _UNITS = {
 _CONVERTED = {"OZA": "MLT", "DLT": "MLT", "MGM": "GRM"}
 _SMALLER = {"LBR": {"ONZ"}, "PTI": {"OZA"}, "QTI": {"OZA", "PTI"}, "GLL": {"OZA", "PTI", "QTI"}}
 _AMOUNT = re.compile(
-    r"(?<![\d.,/])(?P<before>(?:\d{1,4} ?(?:[a-z]{2,12} ?)?[x×*] ?|\d{1,4} [a-z]{2,12} (?:of|de|a) ){0,3})"
-    r"(?P<number>(?:\d{1,3} )?\d/\d{1,2}|[1-9]\d{0,2}(?: \d{3}){1,2}|\d[\d.,]{0,14}|[.,]\d{1,6})[ -]?"
+    r"(?<![\d/])(?<![^a-z][.,])(?P<before>(?:\d{1,4} ?(?:[a-z]{2,12} ?)?[x×*] ?|\d{1,4} [a-z]{2,12} (?:of|de|a) ){0,3})"
+    r"(?P<number>(?:\d{1,3} )?\d/\d{1,2}|[1-9]\d{0,2}(?: \d{3}){1,2}|\d[\d.,]{0,14}|(?<![a-z])[.,]\d{1,6})[ -]?"
     r"(?:" + "|".join(f"(?P<{uom}>{unit[2]})" for uom, unit in _UNITS.items()) + r")"
     r"(?:\.? ?[x×*] ?(?P<after>\d{1,4})(?![\d.,]| ?(?:[mck]?[gl]|oz)\b)|(?![a-z\d]))"
 )
@@ -66,11 +66,11 @@ def _number(text: str, uom: str) -> Decimal | None:
         *whole, above, below = map(Decimal, re.split("[ /]", text))
         return sum(whole) + above / below if above < below else None
     if grouped := _GROUPED.fullmatch(text):
-        digits = text.replace(grouped[1], "")
-        # Nobody states thousandths of a gram, nor thousands of kilos; `1,000 kg` alone could be either.
-        if uom in ("GRM", "MLT", "MGM", "EA") or len(re.findall("[.,]", text)) > 1:
-            text = digits
-        elif grouped[1] == "," and (uom not in ("KGM", "LTR") or text.endswith("000")):
+        small_unit = uom in ("GRM", "MLT", "MGM", "EA")
+        # `1.000 g` is a kilo and `1,250 kg` a little more, but `28.350 g` and `1,000 kg` could go either way.
+        if len(re.findall("[.,]", text)) > 1 or (small_unit and grouped.start(1) == 1):
+            text = text.replace(grouped[1], "")
+        elif small_unit or (grouped[1] == "," and (uom not in ("KGM", "LTR") or text.endswith("000"))):
             return None
     text = text.replace(" ", "").replace(",", ".")
     return Decimal(text) if re.fullmatch(r"\d*\.?\d+", text) else None
@@ -104,6 +104,8 @@ def _continues(last: Amount, value: Decimal, uom: str) -> bool:
 
 
 def _agree(one: Amount, other: Amount) -> bool:
+    if one.uom == other.uom:
+        return one.value == other.value
     first, second = (amount.value * _UNITS[amount.uom][1] for amount in (one, other))
     # A pint, quart or gallon may be imperial, a fifth larger than the US one.
     imperial = Decimal("1.2") if one.uom in ("PTI", "QTI", "GLL") else 1
@@ -120,7 +122,10 @@ def _choose(amounts: list[Amount]) -> Amount | None:
     if first.uom == "ONZ" and "volume" in kinds and not any(m.uom in ("GRM", "KGM") for m in measures):
         first = first._replace(uom="OZA")
     rivals = [other for other in measures[1:] if _UNITS[other.uom][0] == _UNITS[first.uom][0]]
-    return first if all(_agree(first, other) for other in rivals) else None
+    if not all(_agree(first, other) for other in rivals):
+        return None
+    # The pack's own millilitres beat a conversion that must assume US ounces.
+    return next((other for other in rivals if (first.uom, other.uom) == ("OZA", "MLT")), first)
 
 
 def parse_net_content(text: str) -> NetContent | None:

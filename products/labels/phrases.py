@@ -15,12 +15,16 @@ from products.labels.vocabulary import Substance, identify, mentions_food
 _LONGEST_CACHED = 120
 _AND = r"(?:and\s?/\s?or|et/ou|und/oder|y/o|e/ou|and|&|et|und|sowie|y|e(?![\s-]{1,3}\d)|or|ou|oder|o)"
 _CONJUNCTION = re.compile(rf"(?<=\s){_AND}(?=\s)|(?<=\d)\s?/\s?(?=e\s?\d)")
-_LEADING = re.compile(rf"\W*+(?:{_AND}(?:\s\W*+|$))?")
-_SHARE = r"(?<![\w.,])(?:(?:min|max|mind)\.?\s?)?(\d{1,3}(?:[.,]\d{1,4})?|[.,]\d{1,4})\s{0,3}%(?:\s?(?:min|max)\w{0,4})?"
+_LEADING = re.compile(rf"\W*+(?:(?:{_AND}|with|from|including|includes|avec|dont|mit|con|com)(?:\s\W*+|$))?")
+_TRAILING = re.compile(r"\s(?:and|or|et|und|with)$")
+_SHARE = (
+    r"(?<![\w.,])(?:(?:min|max|mind)\.?\s?)?(\d{1,3}(?:[.,]\d{1,4})?|[.,]\d{1,4})"
+    r"\s{0,3}%(?:\s?(?:min|max)\w{0,4})?"
+)
 _SHARE_FIRST = re.compile(rf"{_SHARE}\W*+(?:(?:of|de)\s+|d')?")
 _SHARE_LAST = re.compile(_SHARE.replace(r"(?<![\w.,])", r"(?<![\d.,])") + r"\W{0,40}$")
 _LAST_LETTER = re.compile(r"(?s).*[\w\u0300-\u036f]")
-_DENIAL = re.compile(r"\b(?:without|sans|ohne|sin|sem|free)\b(?!.range)")
+_DENIAL = re.compile(r"\b(?:without|sans|ohne|sin|sem|(?<!fat.)(?<!sugar.)free)\b(?!.range)")
 
 
 class Item(NamedTuple):
@@ -37,6 +41,8 @@ class Phrase(NamedTuple):
     # The mode that the phrase leaves behind, and whether a set phrase chose it.
     mode: Mode
     opens: bool
+    # No words at all, though there may be a percentage.
+    blank: bool
     # A percentage that stands alone belongs to a neighbour.
     percentage: float | None
 
@@ -59,6 +65,8 @@ def _item(text: str, start: int, end: int, mode: Mode) -> Item | None:
     if share := _SHARE_FIRST.match(text, start, end):
         percentage, start = _percentage(share), share.end()
     end = _skip(_LAST_LETTER, text, start, end)
+    if dangling := _TRAILING.search(text, start, end):
+        end = _skip(_LAST_LETTER, text, start, dangling.start())
     if mode is not Mode.INGREDIENTS:
         start = _skip(statements.WARNING_LEAD, text, start, end)
         if tail := statements.WARNING_TAIL.search(text, start, end):
@@ -103,18 +111,23 @@ def _items(text: str, start: int, end: int, mode: Mode, heading: bool) -> Iterat
 
 def _read(text: str, mode: Mode, heading: bool) -> Phrase:
     items: list[Item] = []
-    start, opens = 0, False
+    start, opens, current = 0, False, mode
     for opener in statements.OPENER.finditer(text) if statements.MAYBE_OPENER.search(text) else ():
         if not statements.SUBJECT.fullmatch(text, start, opener.start()):
-            items += _items(text, start, opener.start(), mode, False)
+            items += _items(text, start, opener.start(), current, False)
         following = Mode[str(opener.lastgroup)]
         # `Made in a plant that contains nuts` is still a warning.
-        if not (opens and mode is Mode.MAY_CONTAIN and following is Mode.CONTAINS):
-            mode = following
-        start, opens = opener.end(), True
-    items += _items(text, start, len(text), mode, heading)
+        if not (opens and current is Mode.MAY_CONTAIN and following is Mode.CONTAINS):
+            current = following
+        # The list goes on after `oats free from gluten` and `flour contains gluten (...)`.
+        aside = bool(items) and (current is Mode.PROSE or (current is Mode.CONTAINS and heading))
+        start, opens = opener.end(), not aside
+    items += _items(text, start, len(text), current, heading)
     share = None if items or opens else _SHARE_LAST.search(text)
-    return Phrase(tuple(items), mode, opens, _percentage(share) if share else None)
+    blank = not items and not words(text[: share.start()] if share else text)
+    return Phrase(
+        tuple(items), current if opens else mode, opens, blank, _percentage(share) if share else None
+    )
 
 
 _read_cached = lru_cache(maxsize=16384)(_read)

@@ -20,20 +20,25 @@ def _pattern(source: str) -> re.Pattern[str]:
 _SHARE = r"(?:\d{1,2}(?:[.,]\d{1,2})?|[.]\d|one|two|\d/\d{1,2} of \d)\s?(?:%|percent)"
 _OPENERS = {
     Mode.MAY_CONTAIN: (
-        r"(?:may|might|can|could) (?:also |occasionally )?(?:contain|include)s?|(?:contains? )?(?:possible )?traces?\b"
+        r"(?:may|might|can|could) (?:also |occasionally )?(?:contain|include)s?"
+        r"|(?:contains? )?(?:possible )?traces?\b"
         r"|(?:made|produced|manufactured|processed|packed|packaged|prepared|baked) (?:in|on|with|using) "
-        r"(?:\w{1,12} ){0,3}(?:facilit(?:y|ies)|factory|plant|equipment|lines?|bakery|kitchen|premises|environment)"
+        r"(?:\w{1,12} ){0,3}(?:facilit(?:y|ies)|factory|plant|equipment|lines?|bakery|kitchen"
+        r"|premises|environment)"
         r"|not suitable for|peu(?:t|vent) (?:\w{1,15} )?contenir|(?:contient des )?traces?|presence possible"
-        r"|(?:fabriquee?|elaboree?|conditionnee?|produit|preparee?)s? dans une? (?:atelier|usine|etablissement)"
+        r"|(?:fabriquee?|elaboree?|conditionnee?|produit|preparee?)s? dans une? (?:atelier"
+        r"|usine|etablissement)"
         r"|kann|konnen|(?:enthalt )?spuren|hergestellt in einem betrieb|pueden? contener|(?:contiene )?trazas"
         r"|podem? conter|(?:contem )?(?:vestigios|tracos)"
         r"|(?:elaborado|fabricado|produzido|envasado|procesado) (?:en|em|numa) (?:\w{2,4} )?"
         r"(?:planta|fabrica|linea|linha|instalac\w{2,6}|equip\w{1,8})"
     ),
     Mode.PROSE: (
-        r"contains? no|(?:does|do) not contain|free from|ne contient (?:pas|aucune?)|enthalt keine?n?|frei von"
+        r"contains? no|(?:does|do) not contain|free from|ne contient (?:pas|aucune?)"
+        r"|enthalt keine?n?|frei von"
         r"|no contiene|nao contem|for allergens|store (?:in|at)|keep (?:refrigerated|frozen|in)|best before"
         r"|a conserver|a consommer|mindestens haltbar|conservar en|conservar em|consumir pref\w{1,15}"
+        r"|suitable for|^[\w\s]{0,30}chocolate (?:\w{1,9} )?contains? (?:cocoa|milk) solids"
         r"|distributed by|manufactured by|nutrition facts|valeurs nutritionnelles"
     ),
     Mode.INGREDIENTS: (
@@ -42,10 +47,11 @@ _OPENERS = {
         rf"|(?:contient |contiene |contem )?(?:moins de|menos de|menos del|weniger als) {_SHARE}(?: de\b)?"
         rf"|contains? {_SHARE}(?: of\b)?"
         r"|^\W{0,80}(?:(?:other|active|inactive) )?(?:ingredient[es]{0,2}|zutaten|composition)(?=\W{0,80}$)"
-        r"|^\W{0,80}(?:ingredient[es]{1,2}|zutaten|made (?:from|with))|(?<=\s)(?:ingredientes|zutaten)(?=\s{0,9}$)"
+        r"|^\W{0,80}(?:ingredient[es]{1,2}|zutaten|made (?:from|with))|(?<=\s)(?:ingredientes"
+        r"|zutaten)(?=\s{0,9}$)"
     ),
     Mode.CONTAINS: (
-        r"contains?|contient|contiennent|enthalt|enthaelt|contienen?|contem"
+        r"contains?|contient|contiennent|enthae?lt|contienen?|contem"
         r"|allerg(?:y|ens?|enes?|enos|icos)(?: (?:advice|information|info|warning|statement))?"
     ),
 }
@@ -56,21 +62,27 @@ OPENER = _pattern(
 )
 # A cheap test that spares most phrases the long pattern.
 MAYBE_OPENER = re.compile(
-    r"cont|trac|traz|spuren|k[ao]nn|enth|allerg|ingred|zutat|compos|made|%|percent|suitable|possible|includ|from"
+    r"cont|trac|traz|spuren|k[ao]nn|enth|allerg|ingred|zutat|compos|made|%|percent"
+    r"|suitable|possible|includ|from"
     r"|vestig|frei|store|keep|before|cons[eou]|haltbar|nutrition| (?:in|on|with|using|by|dans|en|em|numa)\b"
 )
 SUBJECT = _pattern(
-    r"\W*(?:(?:this|the|ce|das|dieses|este|el|o) )?(?:products?|produi?k?t|producto|produto|it|and)?\W*"
+    r"\W*+(?:(?:this|the|ce|das|dieses|este|el|o) )?(?:products?|produi?k?t|producto|produto|it|and)?\W*"
 )
 WARNING_LEAD = _pattern(
-    r"(?:(?:that|which|where|also|handles?|handling|process(?:es|ing)?|uses?|using|packages|manufactures|produces"
-    r"|shared|with|as|products?|containing|contains?|traces?|amounts?|of|other|possible|eventuelles?|des?|du|autres"
-    r"|qui|utilis\w{1,4}|egalement|aussi|spuren|von|auch|anderen?|trazas|que|tambien|procesa|otros|vestigios|tracos"
+    r"(?:(?:that|which|where|also|handles?|handling|process(?:es|ing)?|uses?|using"
+    r"|packages|manufactures|produces"
+    r"|shared|with|as|products?|containing|contains?|traces?|amounts?|of|other|possible"
+    r"|eventuelles?|des?|du|autres"
+    r"|qui|utilis\w{1,4}|egalement|aussi|spuren|von|auch|anderen?|trazas|que|tambien"
+    r"|procesa|otros|vestigios|tracos"
     r"|outros)(?: |$)|d')*+"
 )
 WARNING_TAIL = _pattern(r"\s(?:enthalten|ingredients?|products?|allergy sufferers|are (?:also )?\w+)$")
 CLAIM = re.compile(
     r"(?:no|without|sans|ohne|sin|sem) .*|\w+ free|\w+frei|nothing else|min|max|minimum|mindestens|minimo"
-    r"|organic|bio|(?:in )?(?:varying|variable) proportions?|en proportions? variables?|in veranderlichen \w+"
-    r"|(?:one or more of )?the following|(?:issus? )?de l agriculture biologique|aus \w* ?\w*logische\w \w+"
+    r"|(?:certified )?organic|bio|(?:in )?(?:varying|variable) proportions?"
+    r"|en proportions? variables?|in veranderlichen \w+"
+    r"|(?:one or more of )?the following|(?:issus? )?de l agriculture biologique"
+    r"|aus (?:\w+ )?\w{2,4}logische\w \w+"
 )

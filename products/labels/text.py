@@ -4,8 +4,6 @@ import re
 import unicodedata
 from importlib.resources import files
 
-# Stands in for markup: white space to a pattern, yet no break in `<b>Weizen</b>mehl`.
-_GAP = "\x1f"
 _MARKUP = re.compile(r"</?[a-z][a-z0-9]{0,9}(?:\s[^<>]{0,200})?/?>|&#?[a-z0-9]{2,8};")
 _ENTITIES = {"&amp;": "&", "&lt;": "<", "&gt;": ">", "&#39;": "'", "&apos;": "'"}
 _WORD = re.compile(r"[^\W_]+")
@@ -18,27 +16,27 @@ def _plain(char: str) -> str:
 
 _FOLD = (
     {code: _plain(chr(code)) for code in range(0x250)}
-    | dict.fromkeys([*range(10), *range(11, 32), *map(ord, "\u00a0\u2009\u202f\u200b\ufeff")], " ")
-    | {ord("_"): _GAP}
+    | dict.fromkeys([*range(10), *range(11, 32), *map(ord, "_\u00a0\u2009\u202f\u200b\ufeff")], " ")
     | {ord(odd): plain for odd, plain in zip("（）［］，、；：％。’´–—‑", "()[],,;:%.''---", strict=True)}
 )
 
 
 def _blank(markup: re.Match[str]) -> str:
     found = markup[0]
-    return ("\n" if found.startswith(("<br", "<li")) else _ENTITIES.get(found, "")).ljust(len(found), _GAP)
+    return ("\n" if found.startswith(("<br", "<li")) else _ENTITIES.get(found, "")).ljust(len(found))
 
 
 def fold(text: str) -> str:
     """Lower case without accents or markup. Every character keeps its position."""
-    return _MARKUP.sub(_blank, text.translate(_FOLD).replace("&nbsp;", "      "))
+    return _MARKUP.sub(_blank, text.translate(_FOLD))
 
 
 def words(folded: str) -> list[str]:
     if not folded.isascii():
-        folded = unicodedata.normalize("NFKD", folded).casefold()
-        folded = _LATIN_MARKS.sub("", folded).replace("œ", "oe").replace("æ", "ae")
-    return _WORD.findall(folded.replace(_GAP, ""))
+        folded = unicodedata.normalize("NFD", folded).casefold()
+        folded = unicodedata.normalize("NFC", _LATIN_MARKS.sub("", folded))
+        folded = folded.replace("œ", "oe").replace("æ", "ae")
+    return _WORD.findall(folded)
 
 
 def data_lines(name: str) -> list[str]:

@@ -23,6 +23,7 @@ _IGNORED = re.compile(
 )
 _PLURAL = re.compile(r"(?<=\w{3})(?:e?s|en?|(?<=e[lr])n|(?<=au)x)$")
 _E_NUMBER = re.compile(r"(?:e|ins) ?(\d{3,4})(?: ?([a-h]))?(?: ?(?:i{1,3}|iv|vi?))?")
+_CONJUNCTIONS = frozenset(("and", "et", "und", "y"))
 _COLOUR_NUMBER = re.compile(r"^(?:fd c |f d c )?(red|yellow|blue|green) ?(?:no )?(\d{1,2})(?: lake)?$")
 
 
@@ -53,7 +54,8 @@ def _load(file: str) -> dict[str, Substance]:
     return known
 
 
-_KNOWN = _load("additives.txt") | _load("foods.txt")
+_FUNCTIONS = _load("functions.txt")
+_KNOWN = _load("additives.txt") | _load("foods.txt") | _FUNCTIONS
 _FORMS = _load("forms.txt")
 _COMPOUND = re.compile(rf"(\w{{2,}}?)({'|'.join(_FORMS)})")
 
@@ -73,6 +75,23 @@ def _food_in_a_form(stems: str) -> Substance | None:
     return None
 
 
+def _without_function(stems: str) -> str:
+    """`emulsifier lecithin` and `lecithin as emulsifier` are both lecithin."""
+    first, _, rest = stems.partition(" ")
+    most, _, function = stems.partition(" as ")
+    return rest if first in _FUNCTIONS else most if function in _FUNCTIONS else stems
+
+
+def _look_up(stems: str, phrase: list[str]) -> Substance | None:
+    if stems in _KNOWN or not _CONJUNCTIONS.isdisjoint(phrase):
+        return _KNOWN.get(stems)
+    # Emphasis splits a compound word: `Voll_milch_pulver`.
+    for spelling in dict.fromkeys((_without_function(stems), _stems(["".join(phrase)]))):
+        if found := _KNOWN.get(spelling) or _food_in_a_form(spelling):
+            return found
+    return None
+
+
 def identify(phrase: list[str]) -> Substance:
     text = _COLOUR_NUMBER.sub(r"\1 \2", " ".join(phrase))
     if number := _E_NUMBER.fullmatch(text):
@@ -81,7 +100,7 @@ def identify(phrase: list[str]) -> Substance:
     stems = _stems(text.split())
     if len(stems) > MAX_NAME_LENGTH:
         stems = f"{stems[:160]} {hashlib.sha256(stems.encode()).hexdigest()[:32]}"
-    elif known := _KNOWN.get(stems) or _food_in_a_form(stems):
+    elif known := _look_up(stems, phrase):
         return known
     name = re.sub(r"^(?:certified )?organic ", "", text).capitalize()
     return Substance(stems, name[:MAX_NAME_LENGTH].rstrip(), False)

@@ -20,7 +20,6 @@ class NetContent(NamedTuple):
 class Amount(NamedTuple):
     value: Decimal
     uom: str
-    multiplied: bool
 
 
 # Each unit's kind, its size in grams or millilitres, and its spellings.
@@ -48,12 +47,14 @@ _UNITS = {
 _CONVERTED = {"OZA": "MLT", "DLT": "MLT", "MGM": "GRM"}
 _SMALLER = {"LBR": {"ONZ"}, "PTI": {"OZA"}, "QTI": {"OZA", "PTI"}, "GLL": {"OZA", "PTI", "QTI"}}
 _AMOUNT = re.compile(
-    r"(?<![\d/])(?<![^a-z][.,])(?P<before>(?:\d{1,4} ?(?:[a-z]{2,12} ?)?[x×*] ?|\d{1,4} [a-z]{2,12} (?:of|de|a) ){0,3})"
-    r"(?P<number>(?:\d{1,3} )?\d/\d{1,2}|[1-9]\d{0,2}(?: \d{3}){1,2}|\d[\d.,]{0,14}|(?<![a-z])[.,]\d{1,6})[ -]?"
+    r"(?<![\d/])(?<![^a-z][.,])"
+    r"(?P<before>(?:\d{1,4} ?(?:[a-z]{2,12} ?)?[x×*] ?|\d{1,4} [a-z]{2,12} (?:of|de|a) ){0,3})"
+    r"(?P<number>(?:\d{1,3} )?\d/\d{1,2}|[1-9]\d{0,2}(?: \d{3}){1,2}"
+    r"|\d[\d.,]{0,14}|(?<![a-z])[.,]\d{1,6})[ -]?"
     r"(?:" + "|".join(f"(?P<{uom}>{unit[2]})" for uom, unit in _UNITS.items()) + r")"
     r"(?:\.? ?[x×*] ?(?P<after>\d{1,4})(?![\d.,]| ?(?:[mck]?[gl]|oz)\b)|(?![a-z\d]))"
 )
-_UNSURE = re.compile(r"(?:^|[(:] ?)- ?\d|[<>+]|\de-?\d|\b(?:servings?|per|pro|por|par)\b")
+_UNSURE = re.compile(r"(?:^|[(:] ?)- ?\d|[<>+]|\de-?\d|^\d+ ?[a-z]+ \d+$|\b(?:servings?|per|pro|por|par)\b")
 # The only number that may stand before the first amount: `200 mints, 98 g`.
 _COUNTED = re.compile(r"^\d{1,4} [a-z]{4,20} ?[,(/-] ?$")
 _DRAINED = re.compile(r"drained|egoutte|abtropf|escurrido|escorrido|drenado")
@@ -85,13 +86,12 @@ def _amounts(text: str) -> list[Amount] | None:
         gap, end = text[end : match.start()], match.end()
         if not value or (not amounts and re.search(r"\d", gap) and not _COUNTED.search(gap)):
             return None
-        factors = re.findall(r"\d+", f"{match['before']} {match['after']}")
-        for factor in factors:
+        for factor in re.findall(r"\d+", f"{match['before']} {match['after']}"):
             value *= int(factor)
         if amounts and not gap.strip(" .") and _continues(amounts[-1], value, uom):
             last = amounts.pop()
             value, uom = last.value + value * _UNITS[uom][1] / _UNITS[last.uom][1], last.uom
-        amounts.append(Amount(value, uom, bool(factors)))
+        amounts.append(Amount(value, uom))
     return amounts
 
 
@@ -113,15 +113,11 @@ def _agree(one: Amount, other: Amount) -> bool:
 
 
 def _choose(amounts: list[Amount]) -> Amount | None:
-    measures = [amount for amount in amounts if amount.uom != "EA"] or amounts
-    first = measures[0]
-    # `6 pack 330 ml` does not say whether the measure is of one or of all.
-    if first is not amounts[0] and _UNITS[first.uom][0] == "volume" and not first.multiplied:
-        return None
-    kinds = {_UNITS[amount.uom][0] for amount in measures}
-    if first.uom == "ONZ" and "volume" in kinds and not any(m.uom in ("GRM", "KGM") for m in measures):
+    first, *others = amounts
+    kinds = {_UNITS[amount.uom][0] for amount in amounts}
+    if first.uom == "ONZ" and "volume" in kinds and not any(m.uom in ("GRM", "KGM") for m in others):
         first = first._replace(uom="OZA")
-    rivals = [other for other in measures[1:] if _UNITS[other.uom][0] == _UNITS[first.uom][0]]
+    rivals = [other for other in others if _UNITS[other.uom][0] == _UNITS[first.uom][0]]
     if not all(_agree(first, other) for other in rivals):
         return None
     # The pack's own millilitres beat a conversion that must assume US ounces.

@@ -36,6 +36,7 @@ _OPENERS = {
     Mode.PROSE: (
         r"contains? no|(?:does|do) not contain|free from|ne contient (?:pas|aucune?)"
         r"|enthalt keine?n?|frei von"
+        r"|(?:does|do) not (?:process|handle|use)"
         r"|no contiene|nao contem|for allergens|store (?:in|at)|keep (?:refrigerated|frozen|in)|best before"
         r"|a conserver|a consommer|mindestens haltbar|conservar en|conservar em|consumir pref\w{1,15}"
         r"|suitable for|^[\w\s]{0,30}chocolate (?:\w{1,9} )?contains? (?:cocoa|milk) solids"
@@ -45,6 +46,7 @@ _OPENERS = {
         rf"(?:(?:contains?|with|containing) )?(?:(?:less|not more|no more) than {_SHARE}|{_SHARE} or less)"
         r"(?: of\b)?(?: each(?: of)?)?(?: the following)?(?: ingredients)?"
         rf"|(?:contient |contiene |contem )?(?:moins de|menos de|menos del|weniger als) {_SHARE}(?: de\b)?"
+        r"|contains? one or more of(?: the following)?"
         rf"|contains? {_SHARE}(?: of\b)?"
         r"|^\W{0,80}(?:(?:other|active|inactive) )?(?:ingredient[es]{0,2}|zutaten|composition)(?=\W{0,80}$)"
         r"|^\W{0,80}(?:ingredient[es]{1,2}|zutaten|made (?:from|with))|(?<=\s)(?:ingredientes"
@@ -62,7 +64,7 @@ OPENER = _pattern(
 )
 # A cheap test that spares most phrases the long pattern.
 MAYBE_OPENER = re.compile(
-    r"cont|trac|traz|spuren|k[ao]nn|enth|allerg|ingred|zutat|compos|made|%|percent"
+    r"cont|trac|traz|spuren|k[ao]nn|enth|allerg|ingred|not|zutat|compos|made|%|percent"
     r"|suitable|possible|includ|from"
     r"|vestig|frei|store|keep|before|cons[eou]|haltbar|nutrition| (?:in|on|with|using|by|dans|en|em|numa)\b"
 )

@@ -18,6 +18,8 @@ OUTLINES = {
     "vinegar and salt, blue no. 2, E500(ii)": "vinegar|salt|blue no. 2|E500",
     'sugar, <span class="allergen">milk</span>, _egg_': "sugar|milk|egg",
     "sauce (water, salt, rice": "sauce|water|salt|rice",
+    "oil (contains one or more of the following: soy, corn)": "oil<soy|corn>",
+    "Rice. Made in a facility that does not process nuts.": "Rice",
     "water), salt": "water|salt",
     "oil, (palm, coconut), salt": "oil<palm|coconut>|salt",
     "flour contains gluten (iron), salt": "flour|gluten<iron>|salt",

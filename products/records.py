@@ -1,10 +1,14 @@
 """The one way to change products, for one or for thousands: lock, change, settle, store."""
 
+import uuid
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from django.db import IntegrityError, transaction
+import orjson
+from django.db import IntegrityError, connection, transaction
+from django.db.models import Model
+from django.utils import timezone
 
 from products import fields, provenance
 from products.fields import Values
@@ -15,9 +19,16 @@ Result = TypeVar("Result")
 
 ATTEMPTS = 3
 _CONTENT = ("net_content_value", "net_content_uom")
-_STORED = [
-    column.attname for column in Product._meta.concrete_fields if column.name not in ("id", "created_at")
-]
+_BATCH = 500
+_UPDATE_PRODUCT = "ON CONFLICT (id) DO UPDATE SET " + ", ".join(
+    f'"{column.attname}" = excluded."{column.attname}"'
+    for column in Product._meta.concrete_fields
+    if column.name not in ("id", "gtin", "created_at")
+)
+_UPDATE_CONTRIBUTION = (
+    "ON CONFLICT (product_id, voice) DO UPDATE "
+    'SET "values" = excluded."values", updated_at = excluded.updated_at'
+)
 
 
 @dataclass
@@ -112,31 +123,37 @@ def _settle(record: Record) -> dict[str, str]:
 
 def _store(records: list[Record]) -> None:
     substances: dict[str, str] = {}
+    now = timezone.now()
     for record in records:
         substances |= _settle(record)
-    Product.objects.bulk_create([record.product for record in records if record.is_new], batch_size=500)
-    existing = [record.product for record in records if not record.is_new]
-    Product.objects.bulk_create(
-        existing, batch_size=500, update_conflicts=True, unique_fields=["id"], update_fields=_STORED
-    )
+        if record.is_new:
+            record.product.created_at = now
+            record.product._state.adding, record.product._state.db = False, connection.alias
+    _insert(Product, [vars(record.product) for record in records if record.is_new])
+    _insert(Product, [vars(record.product) for record in records if not record.is_new], _UPDATE_PRODUCT)
     contributions = [
-        Contribution(product=record.product, voice=voice, values=record.voices[voice])
+        {"product_id": record.product.pk, "voice": voice, "values": record.voices[voice], "updated_at": now}
         for record in records
         for voice in record.changed_voices
     ]
-    Contribution.objects.bulk_create(
-        contributions,
-        batch_size=500,
-        update_conflicts=True,
-        unique_fields=["product", "voice"],
-        update_fields=["values", "updated_at"],
-    )
-    ClaimEvent.objects.bulk_create(
-        [event for record in records for event in record.claim_events], batch_size=500
-    )
+    _insert(Contribution, contributions, _UPDATE_CONTRIBUTION)
+    _insert(ClaimEvent, [vars(event) | {"at": now} for record in records for event in record.claim_events])
     # Last and in key order, because two imports often bring the same new substances.
-    Substance.objects.bulk_create(
-        [Substance(key=key, name=name) for key, name in sorted(substances.items())],
-        batch_size=1000,
-        ignore_conflicts=True,
-    )
+    known = set(Substance.objects.filter(key__in=substances).values_list("key", flat=True))
+    new = [(key, name) for key, name in sorted(substances.items()) if key not in known]
+    rows = [{"id": uuid.uuid4(), "created_at": now, "key": key, "name": name} for key, name in new]
+    _insert(Substance, rows, "ON CONFLICT DO NOTHING")
+
+
+def _insert(model: type[Model], rows: list[dict[str, Any]], on_conflict: str = "") -> None:
+    """Rows travel as one JSON value, because bulk_create spends longer on each field than parsing does."""
+    table = model._meta.db_table
+    names = [column.attname for column in model._meta.concrete_fields if column is not model._meta.auto_field]
+    columns = ", ".join(f'"{name}"' for name in names)
+    source = f"SELECT {columns} FROM jsonb_populate_recordset(NULL::{table}, %s::jsonb)"
+    for start in range(0, len(rows), _BATCH):
+        batch = [{name: row[name] for name in names} for row in rows[start : start + _BATCH]]
+        with connection.cursor() as cursor:
+            cursor.execute(
+                f"INSERT INTO {table} ({columns}) {source} {on_conflict}", [orjson.dumps(batch).decode()]
+            )

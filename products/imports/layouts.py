@@ -1,6 +1,7 @@
 """What a row means in the file that it comes from: variants, parents, languages and fallbacks."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 
 from products.imports.columns import LANGUAGES, TRANSLATED
@@ -32,8 +33,8 @@ class Layout:
         for field, fallback in (("gtin", "ean"), ("gtin", "upc"), ("description", "short_description")):
             if fallback in cells:
                 cells.setdefault(field, cells[fallback])
-        if "description" in cells and not self.is_own:
-            cells["description"] = plain_text(cells["description"])
+        if not self.is_own:
+            _tidy(cells)
         self._shop_columns(cells)
         self._inherit(cells)
         if "variant_image" in cells:
@@ -73,6 +74,14 @@ class Layout:
             self.parents |= dict.fromkeys(
                 (cells.get("sku", ""), f"id:{cells.get('id')}"), _inheritance(cells)
             )
+
+
+def _tidy(cells: Cells) -> None:
+    """No markup, and each accent joined to its letter, so that a search finds the text."""
+    for name in ("product_name", "brand", "manufacturer", "description", "ingredients"):
+        if name in cells:
+            text = unicodedata.normalize("NFC", cells[name])
+            cells[name] = plain_text(text) if name == "description" else text
 
 
 def _inheritance(cells: Cells) -> Cells:

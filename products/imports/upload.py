@@ -6,7 +6,7 @@ from typing import IO
 from ninja import Schema
 
 from closient.web import metadata
-from closient.web.errors import Forbidden, Invalid, Problem
+from closient.web.errors import Forbidden, Invalid, Problem, TooLarge
 from closient.web.tables import read_upload
 from orgs.callers import Caller
 from orgs.models import Role
@@ -16,6 +16,8 @@ from products.imports.entries import Entry, Fault, read_entries
 from products.records import Record
 
 MAX_ROWS = 10_000
+# Variants inherit their product's description, so the text can outgrow the file.
+MAX_DESCRIPTION_CHARACTERS = 50_000_000
 
 
 class RowError(Schema):
@@ -37,7 +39,7 @@ class ImportReport(Schema):
 
 
 def import_upload(file: IO[bytes], caller: Caller, dry_run: bool) -> dict[str, object]:
-    entries = list(read_entries(*read_upload(file, COLUMNS, REQUIRED, MAX_ROWS)))
+    entries = _read(file)
 
     def apply(found: dict[str, Record]) -> list[str | Fault]:
         accepted: dict[str, Entry] = {}
@@ -57,6 +59,19 @@ def import_upload(file: IO[bytes], caller: Caller, dry_run: bool) -> dict[str, o
         "errors": errors,
         "dry_run": dry_run,
     }
+
+
+def _read(file: IO[bytes]) -> list[Entry]:
+    entries, characters = [], 0
+    for entry in read_entries(*read_upload(file, COLUMNS, REQUIRED, MAX_ROWS)):
+        entries.append(entry)
+        characters += len(entry.values.get("description", ""))
+        if characters > MAX_DESCRIPTION_CHARACTERS:
+            raise TooLarge(
+                f"The descriptions, counted for each variant, pass {MAX_DESCRIPTION_CHARACTERS:,} characters. "
+                "Split the file."
+            )
+    return entries
 
 
 def _outcome(

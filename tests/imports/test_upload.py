@@ -125,3 +125,13 @@ def test_an_unreadable_or_missing_file_is_refused(owner):
 def test_an_upload_needs_an_editor(owner, shopper):
     refused(send(owner.key("readonly"), f"gtin\n{A}"), 403)
     refused(send(shopper, f"gtin\n{A}"), 401)
+
+
+def test_a_description_inherited_past_the_limit_is_refused(owner):
+    text = f"Handle,Barcode,Body (HTML)\ntea,{A},{'x' * 50_000}\n" + f"tea,{B},\n" * 1000
+    assert "each variant" in refused(send(owner, text), 413)
+
+
+def test_accents_are_joined_to_their_letters(owner):
+    upload(owner, f"gtin,name\n{A},The\u0301")
+    assert stored(A, "product_name") == ("Th\xe9",)

@@ -57,6 +57,7 @@ def test_a_cell_in_the_far_corner_is_one_more_row():
             (f"<s>{HEADER}{' ' * 7 * MIB}</s>", "unpacks to more than 6 MiB"),
             (f"<s>{HEADER}<row><c t='str'><v>{'x' * 2 * MIB}</v></c></row></s>", "more than 1 MiB"),
             ('<!DOCTYPE s [<!ENTITY a "b">]><s>&a;</s>', "entities"),
+            (f"<s>{'<a/>' * MIB}</s>", "too many cells"),
             ("<s>" * 100_000, "damaged"),
             (f"<s>{HEADER}<row><c t='s'><v>99</v></c></row></s>", "damaged"),
             (f"<s>{HEADER}<row>", "cut short"),

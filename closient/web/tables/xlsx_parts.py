@@ -14,12 +14,15 @@ Event = tuple[str, dict[str, str], str]
 DAMAGED = "The xlsx file is cut short or damaged. Open it and save it again."
 _CHUNK = 64 * 1024
 _MAX_DEPTH = 50
+# Time goes by the number of elements, so each start and end costs at least this much of the budget.
+_BYTES_PER_EVENT = 16
 _FAULTS = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, OSError, RuntimeError)
 
 
 class Parts:
     def __init__(self, stream: IO[bytes], budget: int) -> None:
         self.limit = self.budget = budget
+        self.events_left = budget // _BYTES_PER_EVENT
         try:
             self.archive = zipfile.ZipFile(stream)
         except (*_FAULTS, ValueError):
@@ -43,12 +46,16 @@ class Parts:
         self.spend(entry.file_size)
         try:
             with self.archive.open(entry) as part:
-                yield from _parse(part)
+                for events in _parse(part):
+                    self.events_left -= len(events)
+                    if self.events_left < 0:
+                        raise TableTooLarge("The workbook has too many cells, counting formatted empty ones.")
+                    yield from events
         except (*_FAULTS, ValueError, LookupError):
             raise TableError(DAMAGED) from None
 
 
-def _parse(part: IO[bytes]) -> Iterator[Event]:
+def _parse(part: IO[bytes]) -> Iterator[list[Event]]:
     events: list[Event] = []
     text: list[str] = []
     nothing: dict[str, str] = {}
@@ -77,10 +84,10 @@ def _parse(part: IO[bytes]) -> Iterator[Event]:
             raise TableError("A cell of the workbook holds more than 1 MiB.")
         if depth > _MAX_DEPTH:
             raise TableError(DAMAGED)
-        yield from events
+        yield events
         events.clear()
     parser.Parse(b"", True)
-    yield from events
+    yield events
 
 
 def _refuse_entities(*_: object) -> NoReturn:

@@ -68,7 +68,7 @@ def _read(file: IO[bytes]) -> list[Entry]:
         characters += len(entry.values.get("description", ""))
         if characters > MAX_DESCRIPTION_CHARACTERS:
             raise TooLarge(
-                f"The descriptions, counted for each variant, pass {MAX_DESCRIPTION_CHARACTERS:,} characters. "
+                f"Descriptions, counted for each variant, pass {MAX_DESCRIPTION_CHARACTERS:,} characters. "
                 "Split the file."
             )
     return entries

@@ -2,6 +2,8 @@
 
 from importlib.metadata import version
 
+from certifications.api.certificates import router as certificates
+from certifications.api.programmes import router as programmes
 from closient.web.api import Api
 from orgs.api import router as account
 from orgs.auth import any_key
@@ -21,3 +23,5 @@ api.add_router("/resolver/api/v1", scans, tags=["Verify"])
 api.add_router("/account/api/v1", account, tags=["Account"])
 api.add_router("/products/api/v1", products, tags=["Products"])
 api.add_router("/products/api/v1", claims, tags=["Claims"])
+api.add_router("/certifications/api/v1", certificates, tags=["Certificates"])
+api.add_router("/certifications/api/v1", programmes, tags=["Certification programmes"])

@@ -39,6 +39,7 @@ INSTALLED_APPS = [
     "ninja",
     "orgs",
     "products",
+    "certifications",
     "resolver",
 ]
 

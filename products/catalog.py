@@ -11,10 +11,18 @@ from products.models import Product
 from products.records import Record
 
 
-def find(gtin: str) -> Product:
-    product = Product.objects.filter(gtin=gtin).first()
+def find(gtin: str, *, lock: bool = False) -> Product:
+    rows = Product.objects.select_for_update(no_key=True) if lock else Product.objects.all()
+    product = rows.filter(gtin=gtin).first()
     if product is None:
         raise _unknown(gtin)
+    return product
+
+
+def lock_owned(gtin: str, organization: Organization) -> Product:
+    """The organization's own product, which cannot change hands before the transaction ends."""
+    product = find(gtin, lock=True)
+    require_owner(product, organization)
     return product
 
 

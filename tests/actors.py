@@ -43,6 +43,11 @@ def at(**offset):
     return (_START + timedelta(**offset)).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
+def day(offset):
+    """A date, counted from today."""
+    return str(datetime.now(UTC).date() + timedelta(offset))
+
+
 class Unit(NamedTuple):
     serial: str
     gtin: str = GTIN
@@ -155,6 +160,9 @@ class Staff:
         """Press a button on the row's page, and return the message that follows."""
         page = self.client.post(self.url(row), {"decision": decision, **fields}, follow=True)
         return " ".join(str(message) for message in page.context["messages"])
+
+    def verify_certificate(self, row):
+        return self.decide(row, "verify", **self.client.get(self.url(row)).context["decision_form"].initial)
 
     def listed(self, path, **query):
         return list(self.client.get(path, query).context["cl"].result_list)

@@ -1,15 +1,17 @@
 import functools
 import json
 import time
+from importlib import import_module
 from types import SimpleNamespace
 
 import httpx
 import pytest
+from django.apps import apps
 from hypothesis import HealthCheck, settings
 
 from orgs import callers
 from products import prefix_check
-from tests.actors import CITIES, GTIN, Api, Org, Staff, Till, new_unit
+from tests.actors import CITIES, GTIN, Api, Org, Staff, Till, new_unit, ok
 from tests.processes import Server
 
 settings.register_profile(
@@ -64,6 +66,15 @@ def product(owner):
     owner.create(GTIN, product_name="Oat biscuits")
     prefix_check.check_claims()
     return f"/products/api/v1/products/{GTIN}"
+
+
+@pytest.fixture
+def certify(owner, product):
+    """Attach a certificate to the product, and return the reply."""
+    # A test that commits empties every table afterwards, the seeded ones too.
+    import_module("certifications.migrations.0002_well_known_programmes").add_programmes(apps, None)
+    path = f"/certifications/api/v1/products/{GTIN}/certifications"
+    return lambda code, **fields: ok(owner.post(path, {"code": code, **fields}), 201)
 
 
 @pytest.fixture

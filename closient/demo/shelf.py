@@ -1,5 +1,9 @@
-"""The demo's catalog: the brand's products, and one claim that staff should look at."""
+"""The demo's catalog: the brand's products and certificates, and one claim that staff should look at."""
 
+from datetime import timedelta
+
+from certifications import certificates
+from certifications.models import Certification, today
 from closient.demo.cast import Cast
 from products import catalog, prefix_check, reports
 
@@ -35,3 +39,23 @@ def stock(cast: Cast) -> None:
     }
     reports.file(disputed, objection)
     prefix_check.check_claims()
+    _certify(cast, "EU_ORGANIC", days_left=300, checked=True)
+    _certify(cast, "FAIRTRADE", days_left=40, checked=False)
+    _certify(cast, "RAINFOREST_ALLIANCE", days_left=-30, checked=True)
+
+
+def _certify(cast: Cast, code: str, *, days_left: int, checked: bool) -> None:
+    programme = Certification.objects.filter(code=code).first()
+    if programme is None:  # Staff may have removed it.
+        return
+    end = today() + timedelta(days_left)
+    details = {
+        "certificate_number": f"DEMO-{code[:4]}",
+        "valid_from": end - timedelta(365),
+        "expiration_date": end,
+    }
+    certificate = certificates.attach(
+        GTIN, cast.brand.organization, programme, details | {"expiry_date": end}
+    )
+    if checked:
+        certificates.verify(certificate, cast.admin, certificates.fingerprint(certificate))

@@ -40,6 +40,9 @@ class DecisionAdmin(ReadOnlyAdmin):
     def open_decisions(self, row: Any) -> list[str]:
         return list(self.decisions)
 
+    def form_for(self, row: Any) -> DecisionForm:
+        return self.decision_form()
+
     def may_decide(self, request: HttpRequest) -> bool:
         return request.user.has_perm(f"{self.opts.app_label}.change_{self.opts.model_name}")
 
@@ -56,7 +59,7 @@ class DecisionAdmin(ReadOnlyAdmin):
             return self._on_page(request, row)
         offered = self.open_decisions(row) if row and self.may_decide(request) else []
         buttons = {name: self.decisions[name] for name in offered}
-        context = {"decision_form": self.decision_form(), "decision_buttons": buttons}
+        context = {"decision_form": self.form_for(row), "decision_buttons": buttons} if buttons else {}
         page: HttpResponse = super().change_view(request, object_id, extra_context=context)
         return page
 

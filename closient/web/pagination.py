@@ -1,9 +1,11 @@
-"""Numbered pages, the same for every list route."""
+"""Numbered pages and search, the same for every list route."""
 
 from typing import Any, Generic, TypeVar
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from ninja import Field, Schema
+
+from closient.web.schemas import SearchText
 
 Item = TypeVar("Item")
 
@@ -41,3 +43,14 @@ class PageParams(Schema):
                 "has_previous": self.page > 1,
             },
         }
+
+
+class SearchParams(PageParams):
+    q: SearchText = ""
+
+
+def matching(text: str, *columns: str) -> Q:
+    """Each word is in one of the columns, in any letter case."""
+    return Q(
+        *(Q(*((f"{name}__icontains", word) for name in columns), _connector=Q.OR) for word in text.split())
+    )

@@ -1,7 +1,7 @@
 """The base of every request body, and field types that several apps share."""
 
 import re
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Annotated, Any
 from urllib.parse import urlsplit
 
@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 MAX_URL_LENGTH = 2000
+_DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 
@@ -55,6 +56,15 @@ def moment(value: object) -> datetime:
     raise ValueError("Expected an ISO 8601 time, such as 2026-04-10T14:30:00Z.")
 
 
+def day(value: object) -> date:
+    try:
+        if isinstance(value, str) and _DAY.fullmatch(value):
+            return date.fromisoformat(value)
+    except ValueError:
+        pass
+    raise ValueError("Expected a date as YYYY-MM-DD, such as 2026-12-31.")
+
+
 class Body(BaseModel):
     """Plain pydantic, because ninja's Schema would read a JSON list or string as an empty object."""
 
@@ -72,3 +82,4 @@ WebUrl = Annotated[
 ]
 SearchText = Annotated[str, Field(max_length=200), AfterValidator(storable)]
 Moment = Annotated[datetime, PlainValidator(moment, json_schema_input_type=datetime)]
+Day = Annotated[date, PlainValidator(day, json_schema_input_type=date)]

@@ -2,7 +2,7 @@ from typing import Any
 
 from ninja import Query, Router
 
-from closient.web.pagination import Page, PageParams
+from closient.web.pagination import Page, PageParams, SearchParams, matching
 from orgs.auth import KeyedRequest, editor_key, manager_key
 from orgs.callers import ActingOrg
 from products import catalog, ingredients
@@ -25,10 +25,11 @@ def create_product(request: KeyedRequest, body: schemas.NewProduct) -> dict[str,
 
 
 @router.get("/products", response=Page[ProductRecord])
-def list_products(request: KeyedRequest, params: Query[schemas.SearchParams]) -> dict[str, Any]:
+def list_products(request: KeyedRequest, params: Query[SearchParams]) -> dict[str, Any]:
     """Your products, by GTIN. `q` searches the name, brand, manufacturer and GTIN."""
     organization = request.auth.organization
-    rows = Product.objects.filter(owner=organization).matching(params.q).defer("spans", "ingredients")
+    wanted = matching(params.q, "product_name", "brand", "manufacturer", "gtin")
+    rows = Product.objects.filter(wanted, owner=organization).defer("spans", "ingredients")
     page = params.of(rows.order_by("gtin"))
     return page | {"data": [shown(product, organization) for product in page["data"]]}
 

@@ -9,8 +9,8 @@ from pydantic import AfterValidator, BaseModel, StringConstraints
 from closient.gs1 import Gtin
 from closient.web.ids import ShortId
 from closient.web.metadata import MetadataChanges
-from closient.web.pagination import Page, PageParams
-from closient.web.schemas import Body, SearchText, WebUrl
+from closient.web.pagination import Page
+from closient.web.schemas import Body, WebUrl
 from orgs.callers import ActingOrg
 from orgs.models import Organization
 from products import fields
@@ -35,10 +35,6 @@ GtinPath = Annotated[
     GtinText,
     Path(description="GTIN-8, 12, 13 or 14. Spaces and hyphens are ignored.", example="09521101530018"),
 ]
-
-
-class SearchParams(PageParams):
-    q: SearchText = ""
 
 
 class Suggestion(fields.Descriptive, ActingOrg):

@@ -35,16 +35,6 @@ TRUSTED = (ClaimStatus.PREFIX_MATCHED, ClaimStatus.VERIFIED)
 
 
 class ProductQuerySet(models.QuerySet["Product"]):
-    def matching(self, text: str) -> "ProductQuerySet":
-        """Each word is in the name, brand, manufacturer or GTIN."""
-        rows = self
-        for word in text.split():
-            named = (
-                Q(product_name__icontains=word) | Q(brand__icontains=word) | Q(manufacturer__icontains=word)
-            )
-            rows = rows.filter(named | Q(gtin__contains=word.replace("-", "") or word))
-        return rows
-
     def to_review(self) -> "ProductQuerySet":
         disputed = Product.objects.filter(claim_status=ClaimStatus.DISPUTED).values("pk")
         reported = Product.objects.filter(claim_reports__isnull=False, claim_reports__closed_at=None).values(

@@ -1,0 +1,114 @@
+"""Attaching, changing and checking a product's certificates."""
+
+import hashlib
+from collections.abc import Mapping
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from certifications.models import Certificate, CertificateQuerySet, Certification, Status
+from closient.web import metadata
+from closient.web.errors import Conflict, Forbidden, Invalid, NotFound
+from orgs.models import Organization
+from products import catalog
+from products.models import Product
+
+# What staff check against the issuer's registry.
+CHECKED = (
+    *("certificate_number", "issuing_body", "valid_from", "expiration_date", "expiry_date", "audit_date"),
+    *(
+        "initial_certification_date",
+        "scope",
+        "certification_value",
+        "certificate_countries",
+        "verification_url",
+    ),
+)
+
+
+def of(product: Product) -> CertificateQuerySet:
+    return Certificate.objects.filter(product=product).standing()
+
+
+@transaction.atomic
+def attach(
+    gtin: str, owner: Organization, certification: Certification, changes: Mapping[str, Any]
+) -> Certificate:
+    product = catalog.lock_owned(gtin, owner)
+    if of(product).filter(certification=certification).exists():
+        raise Conflict(f"This product already holds {certification}. Change that certificate with PATCH.")
+    certificate = Certificate(product=product, organization=owner, certification=certification)
+    certificate.present_claim = product.claimed_at
+    return _apply(certificate, product, changes)
+
+
+@transaction.atomic
+def update(
+    gtin: str, owner: Organization, certification: Certification, changes: Mapping[str, Any]
+) -> Certificate:
+    product = catalog.lock_owned(gtin, owner)
+    return _apply(_held(product, certification), product, changes)
+
+
+@transaction.atomic
+def remove(gtin: str, owner: Organization, certification: Certification) -> None:
+    _held(catalog.lock_owned(gtin, owner), certification).delete()
+
+
+def fingerprint(certificate: Certificate) -> str:
+    values = [getattr(certificate, name) for name in CHECKED]
+    return hashlib.sha256(
+        repr([sorted(v) if isinstance(v, list) else v for v in values]).encode()
+    ).hexdigest()
+
+
+@transaction.atomic
+def verify(certificate: Certificate, staff: User, seen: str) -> None:
+    """`seen` is the fingerprint of what staff were shown, so that a later change is never vouched for."""
+    rows = Certificate.objects.filter(pk=certificate.pk)
+    current = rows.select_for_update().first()
+    if current is None or fingerprint(current) != seen:
+        raise Conflict("The brand changed this certificate while you were checking it. Check it again.")
+    rows.update(verified_at=timezone.now(), verified_by=staff)
+
+
+def withdraw_verification(certificate: Certificate) -> None:
+    Certificate.objects.filter(pk=certificate.pk).update(verified_at=None, verified_by=None)
+
+
+def _held(product: Product, certification: Certification) -> Certificate:
+    certificate = of(product).filter(certification=certification).select_for_update(of=["self"]).first()
+    if certificate is None:
+        raise NotFound(f"This product does not hold {certification}.")
+    return certificate
+
+
+def _apply(certificate: Certificate, product: Product, changes: Mapping[str, Any]) -> Certificate:
+    status = changes.get("verification_status")
+    if status == Status.VERIFIED:
+        raise Forbidden("Only staff mark a certificate verified, after checking it with its issuer.")
+    if status == Status.EXPIRED:
+        raise Invalid("verification_status", "A verified certificate becomes expired by its dates.")
+    before = fingerprint(certificate)
+    for name in changes.keys() & set(CHECKED):
+        value = changes[name]
+        setattr(certificate, name, getattr(Certificate(), name) if value is None else value)
+    _check_dates(certificate, changes)
+    if status == Status.UNVERIFIED or fingerprint(certificate) != before:
+        certificate.verified_at = certificate.verified_by = None
+    if "metadata" in changes:
+        certificate.metadata = metadata.merged(certificate.own_metadata, changes["metadata"])
+        certificate.metadata_claim = product.claimed_at
+    certificate.save()
+    return of(product).get(pk=certificate.pk)
+
+
+def _check_dates(certificate: Certificate, changes: Mapping[str, Any]) -> None:
+    start = certificate.valid_from
+    for name in ("expiration_date", "expiry_date"):
+        end = getattr(certificate, name)
+        if start and end and end < start:
+            field = name if name in changes else "valid_from"
+            raise Invalid(field, f"{name} ({end}) is before valid_from ({start}).")

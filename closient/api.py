@@ -9,7 +9,10 @@ from orgs.api import router as account
 from orgs.auth import any_key
 from products.api.claims import router as claims
 from products.api.products import router as products
+from resolver.cases.api import router as cases
+from resolver.registry.api import router as registry
 from resolver.scans.api import router as scans
+from resolver.webhooks.api import router as webhooks
 
 api = Api(
     title="Closient",
@@ -25,3 +28,6 @@ api.add_router("/products/api/v1", products, tags=["Products"])
 api.add_router("/products/api/v1", claims, tags=["Claims"])
 api.add_router("/certifications/api/v1", certificates, tags=["Certificates"])
 api.add_router("/certifications/api/v1", programmes, tags=["Certification programmes"])
+api.add_router("/resolver/api/v1", registry, tags=["Serial registry"])
+api.add_router("/resolver/api/v1", cases, tags=["Cases"])
+api.add_router("/resolver/api/v1", webhooks, tags=["Webhooks"])

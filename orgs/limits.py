@@ -22,8 +22,8 @@ def for_key(key: ApiKey) -> Limit:
     return Limit("key", key.per_minute, MINUTE)
 
 
-def enforce(request: HttpRequest, limit: Limit, who: str) -> None:
-    """Count this call, and refuse it if it is past the limit."""
+def enforce(request: HttpRequest, limit: Limit, who: str) -> int:
+    """Count this call, refuse it if it is past the limit, and return its number in the window."""
     usage = get_usage(
         request, group=limit.group, key=lambda *_: who, rate=(limit.calls, limit.seconds), increment=True
     )
@@ -40,3 +40,4 @@ def enforce(request: HttpRequest, limit: Limit, who: str) -> None:
     if usage["should_limit"]:
         period = "a minute" if limit.seconds == MINUTE else "an hour"
         raise RateLimited(f"The limit is {limit.calls} calls {period}. Try again in {reset} seconds.", reset)
+    return int(usage["count"])

@@ -36,6 +36,15 @@ def require_owner(product: Product, organization: Organization) -> None:
         raise Forbidden(f"Only its owner may do this, and {product.gtin} {state}.")
 
 
+def require_trusted_owner(product: Product, organization: Organization) -> None:
+    require_owner(product, organization)
+    if product.trusted_owner_id is None:
+        raise Forbidden(
+            f"Only a trusted owner may do this, and your claim to {product.gtin} is {product.claim_status}. "
+            "Ask staff to register your GS1 company prefix, or to verify the claim."
+        )
+
+
 def change(gtin: str, apply: Callable[[Record], object]) -> Product:
     """Change one existing product under its lock."""
 

@@ -126,6 +126,13 @@ class Org(Api):
     def create(self, gtin, **fields):
         return ok(self.post("/products/api/v1/products", {"gtin": gtin, **fields}), 201)
 
+    def cases(self, **filters):
+        return ok(self.get("/resolver/api/v1/cases", **filters))["data"]
+
+    def decide(self, unit, decision, **body):
+        [case] = self.cases(serial=unit.serial)
+        return ok(self.post(f"/resolver/api/v1/cases/{case['id']}/{decision}", body))
+
     def look_up(self, unit):
         return self.verify(unit, record="false")
 

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from orgs import callers
 from products import prefix_check
-from tests.actors import CITIES, GTIN, Api, Org, Staff, Till, new_unit, ok
+from tests.actors import CITIES, GTIN, Api, Org, Staff, Till, at, new_unit, ok
 from tests.processes import Server
 
 settings.register_profile(
@@ -66,6 +66,24 @@ def product(owner):
     owner.create(GTIN, product_name="Oat biscuits")
     prefix_check.check_claims()
     return f"/products/api/v1/products/{GTIN}"
+
+
+@pytest.fixture
+def registry(product):
+    """Where the product's serial policy, serials and links are."""
+    return f"/resolver/api/v1/products/{GTIN}"
+
+
+@pytest.fixture
+def clone(till):
+    """Sell a unit at two shops, days apart, and return it."""
+
+    def sell_twice(unit):
+        till("Vancouver").sell(unit, at(days=1))
+        till("Toronto").sell(unit, at(days=3))
+        return unit
+
+    return sell_twice
 
 
 @pytest.fixture

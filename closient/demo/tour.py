@@ -30,8 +30,9 @@ Make a clone of your own. One code is sold at two shops, so the second till and 
   curl -H 'X-API-Key: {cast.east.secret}' '{verify}/{fresh}?lat={TORONTO.lat}&lon={TORONTO.lon}'
   curl '{verify}/{fresh}'
 
-The brand reads its catalog, and a product's certificates:
+The brand reads its cases, its catalog and a product's certificates:
 
+  curl -H 'X-API-Key: {cast.brand.secret}' '{base_url}/resolver/api/v1/cases'
   curl -H 'X-API-Key: {cast.brand.secret}' '{base_url}/products/api/v1/products'
   curl -H 'X-API-Key: {cast.brand.secret}' '{base_url}/certifications/api/v1/products/{GTIN}/certifications'
 """

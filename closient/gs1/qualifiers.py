@@ -30,3 +30,7 @@ def check_qualifier(name: str, text: str) -> str:
 
 def check_serial(text: str) -> str:
     return check_qualifier("serial", text)
+
+
+def check_lot(text: str) -> str:
+    return check_qualifier("lot", text)

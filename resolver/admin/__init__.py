@@ -1,3 +1,3 @@
-from resolver.admin import units
+from resolver.admin import cases, units, webhooks
 
-__all__ = ["units"]
+__all__ = ["cases", "units", "webhooks"]

@@ -1,14 +1,17 @@
 from contextlib import suppress
+from typing import Any
 
 from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Substr
 from django.http import HttpRequest
 from django.template.loader import render_to_string
+from django.utils.html import format_html_join
 
 from closient.gs1 import Gs1Error, parse_unit
-from closient.web.admin import LargeTableAdmin
-from resolver.models import Unit
+from closient.web.admin import LargeTableAdmin, StaffAdmin, admin_link
+from resolver.models import Case, Unit
+from resolver.models.units import UnitKeyed
 from resolver.scans import recording
 from resolver.verdicts.sightings import unit_key
 
@@ -26,8 +29,29 @@ def matching_units(term: str) -> Q:
     return found
 
 
+class UnitKeyedAdmin(StaffAdmin):
+    search_fields = ["key"]
+    search_help_text = "A serial, a GTIN, both, or a scanned code"
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
+    ) -> tuple[QuerySet[Any], bool]:
+        term, rows = search_term.strip(), queryset.alias(key_serial=Substr("key", 15))
+        return (rows.filter(matching_units(term)) if term else queryset), False
+
+    @admin.display(description="GTIN")
+    def gtin(self, row: UnitKeyed) -> str:
+        return row.gtin
+
+    @admin.display(description="Verdict now")
+    def verdict(self, row: UnitKeyed) -> str:
+        if not row.serial:
+            return "-"
+        return render_to_string("admin/resolver/verdict.html", {"verdict": recording.look_up(row.key)})
+
+
 @admin.register(Unit)
-class UnitAdmin(LargeTableAdmin):
+class UnitAdmin(LargeTableAdmin, UnitKeyedAdmin):
     list_display = [
         "gtin",
         "serial",
@@ -39,31 +63,20 @@ class UnitAdmin(LargeTableAdmin):
     ]
     list_display_links = ["gtin", "serial"]
     ordering = ["key"]
-    search_fields = ["key"]
-    search_help_text = "A serial, a GTIN, both, or a scanned code"
     fields = readonly_fields = (
-        *("gtin", "serial", "verdict", "total_scans", "retailer_scans", "consumer_scans", "retail_places"),
-        *("first_seen", "latest_scans"),
+        *("gtin", "serial", "verdict", "cases", "total_scans", "retailer_scans", "consumer_scans"),
+        *("retail_places", "first_seen", "latest_scans"),
     )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Unit]:
-        return Unit.objects.defer("history", "sale_spots").alias(key_serial=Substr("key", 15))
-
-    def get_search_results(
-        self, request: HttpRequest, queryset: QuerySet[Unit], search_term: str
-    ) -> tuple[QuerySet[Unit], bool]:
-        term = search_term.strip()
-        return (queryset.filter(matching_units(term)) if term else queryset), False
-
-    @admin.display(description="GTIN")
-    def gtin(self, unit: Unit) -> str:
-        return unit.gtin
+        return Unit.objects.defer("history", "sale_spots")
 
     def places(self, unit: Unit) -> int:
         return unit.retail_places
 
-    def verdict(self, unit: Unit) -> str:
-        return render_to_string("admin/resolver/verdict.html", {"verdict": recording.look_up(unit.key)})
+    def cases(self, unit: Unit) -> str:
+        links = [[admin_link(case, case.get_status_display())] for case in Case.objects.filter(key=unit.key)]
+        return format_html_join(", ", "{}", links) or "-"
 
     def latest_scans(self, unit: Unit) -> str:
         scans = unit.scans.select_related("retailer").order_by("-number")[:SCANS_SHOWN]

@@ -1,3 +1,18 @@
+from resolver.models.cases import Case, CaseEvent, Cause
+from resolver.models.registry import BlockReason, Registry, Serial
 from resolver.models.units import Scan, Unit
+from resolver.models.webhooks import Delivery, DeliveryStatus, Webhook
 
-__all__ = ["Scan", "Unit"]
+__all__ = [
+    "BlockReason",
+    "Case",
+    "CaseEvent",
+    "Cause",
+    "Delivery",
+    "DeliveryStatus",
+    "Registry",
+    "Scan",
+    "Serial",
+    "Unit",
+    "Webhook",
+]

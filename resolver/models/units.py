@@ -1,3 +1,4 @@
+from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Substr
@@ -74,8 +75,13 @@ class Scan(models.Model):
     lon = models.FloatField(null=True)
     event_id = models.TextField(blank=True, db_collation="C")
     shopper = models.TextField(blank=True, db_collation="C")
+    alerted = models.BooleanField(help_text="The answer to this scan was not authentic.")
 
     class Meta:
+        indexes = [
+            models.Index(fields=["shopper", "scanned_at"], condition=~Q(shopper=""), name="scan_by_shopper"),
+            BrinIndex(fields=["received_at"], autosummarize=True, name="scan_by_arrival"),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["unit", "event_id", "retailer"], condition=~Q(event_id=""), name="event_counts_once"

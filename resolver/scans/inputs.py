@@ -8,7 +8,7 @@ from closient.gs1 import Gs1Error, check_serial, parse_unit
 from closient.web.schemas import moment
 from orgs.callers import Caller
 from orgs.locations import Location, LocationError
-from resolver.verdicts.sightings import SALE, Sighting, unit_key
+from resolver.verdicts.sightings import CONSUMER, RETAIL_KINDS, SALE, Sighting, unit_key
 
 MAX_EVENT_ID_LENGTH = 200
 MAX_SECONDS_AHEAD = 3600
@@ -85,8 +85,29 @@ def retail_sighting(unit: UnitId, fields: Mapping[str, Any], caller: Caller, now
     gln, lat, lon = location(fields) or caller.shop or _NOWHERE
     at = _scanned_at(fields.get("scanned_at"), now)
     return Sighting(
-        unit.key, SALE, at, caller.organization_hex, gln, lat, lon, _event_id(fields.get("event_id"))
+        unit.key,
+        _kind(fields.get("kind")),
+        at,
+        caller.organization_hex,
+        gln,
+        lat,
+        lon,
+        _event_id(fields.get("event_id")),
     )
+
+
+def shopper_sighting(unit: UnitId, fields: Mapping[str, str], shopper: str, now: float) -> Sighting:
+    """A shopper's position is kept to a tenth of a degree, about 11 km."""
+    where = location({"lat": fields.get("lat"), "lon": fields.get("lon")}) if fields else None
+    lat, lon = (round(where.lat or 0, 1), round(where.lon or 0, 1)) if where else (None, None)
+    return Sighting(unit.key, CONSUMER, now, lat=lat, lon=lon, shopper=shopper)
+
+
+def _kind(value: object) -> str:
+    kind = SALE if value is None or value == "" else value.lower() if isinstance(value, str) else ""
+    if kind not in RETAIL_KINDS:
+        raise Unusable("invalid_kind", "kind is sale, return or receiving.")
+    return kind
 
 
 def _scanned_at(value: object, now: float) -> float:

@@ -4,10 +4,11 @@ import time
 from functools import lru_cache
 from typing import Any
 
-from orgs.callers import organization_name
+from orgs.callers import Caller, organization_name
 from resolver.scans.inputs import UnitId
+from resolver.verdicts.policy import Registration
 from resolver.verdicts.rules import Finding
-from resolver.verdicts.sightings import RetailEvent
+from resolver.verdicts.sightings import CONSUMER_RANK, Event
 from resolver.verdicts.verdict import AUTHENTIC, Verdict
 
 
@@ -26,11 +27,19 @@ def minimal(unit: UnitId, verdict: Verdict, now: float) -> dict[str, Any]:
     }
 
 
-def full(unit: UnitId, verdict: Verdict, now: float) -> dict[str, Any]:
+def full(unit: UnitId, verdict: Verdict, now: float, reader: Caller) -> dict[str, Any]:
     payload = minimal(unit, verdict, now)
     payload["scanHistory"] = _history(verdict)
     payload["anomalies"] = [anomaly(finding) for finding in verdict.findings]
+    if verdict.registration.owner == reader.organization_hex:
+        payload["registration"] = registration(verdict.registration)
     return payload
+
+
+def registration(known: Registration) -> str:
+    if known.is_issued:
+        return "issued"
+    return "not_issued" if known.has_serials or known.policy.registry_complete else "no_registry"
 
 
 def anomaly(finding: Finding) -> dict[str, Any]:
@@ -50,9 +59,9 @@ def _history(verdict: Verdict) -> dict[str, Any] | None:
     }
 
 
-def _prior_event(event: RetailEvent) -> dict[str, str]:
+def _prior_event(event: Event) -> dict[str, str]:
     location = f"GLN:{event.gln}" if event.gln else ""
     if event.lat is not None:
         location = f"{event.lat:z.4f},{event.lon:z.4f}"
-    retailer = organization_name(event.retailer) if event.retailer else ""
+    retailer = "" if event.rank == CONSUMER_RANK else organization_name(event.who)
     return {"location": location, "retailer": retailer, "scannedAt": _iso(int(event.at))}

@@ -5,16 +5,26 @@ from contextlib import nullcontext
 
 from django.db import transaction
 
+from resolver.cases import ledger
+from resolver.registry.slips import scanner_faults
 from resolver.scans import store
+from resolver.scans.inputs import Unusable
 from resolver.verdicts.sightings import SALE, Sighting
-from resolver.verdicts.verdict import Verdict, judge
+from resolver.verdicts.verdict import AUTHENTIC, Verdict
 
 
 def look_up(key: str) -> Verdict:
-    return judge(store.read([key])[key].state)
+    return store.read([key])[key].judge()
 
 
-def record(scans: Sequence[Sighting]) -> list[Verdict]:
+def record_one(scan: Sighting) -> Verdict:
+    [outcome] = record([scan])
+    if isinstance(outcome, Unusable):
+        raise outcome
+    return outcome
+
+
+def record(scans: Sequence[Sighting]) -> list[Verdict | Unusable]:
     """Record one caller's scans. Each verdict counts its own scan and those before it in the list."""
     try:
         return _attempt(scans)
@@ -25,21 +35,29 @@ def record(scans: Sequence[Sighting]) -> list[Verdict]:
             return _attempt(scans)
 
 
-def _attempt(scans: Sequence[Sighting]) -> list[Verdict]:
+def _attempt(scans: Sequence[Sighting]) -> list[Verdict | Unusable]:
     units = store.read({scan.key for scan in scans}, with_spots=any(scan.kind == SALE for scan in scans))
     # After the read: a replay that lands later than this check has also changed the unit's version.
     seen = store.replays(scans)
-    changed, numbered, verdicts = {}, [], []
+    faults = scanner_faults({scan.key: units[scan.key].registration for scan in scans if scan.retailer})
+    outcomes: list[Verdict | Unusable] = []
+    latest, new_scans = {}, []
     for scan in scans:
         unit = units[scan.key]
-        if (scan.key, scan.event_id) not in seen:
+        if (scan.key, scan.event_id) in seen:
+            outcomes.append(unit.judge())
+        elif scan.key in faults:
+            outcomes.append(Unusable("scanner_fault", faults[scan.key]))
+        else:
             if scan.event_id:
                 seen.add((scan.key, scan.event_id))
-            unit.state.add(scan)
-            changed[scan.key] = unit
-            numbered.append((unit.state.total_scans, scan))
-        verdicts.append(judge(unit.state))
-    if changed:
-        with transaction.atomic() if len(changed) > 1 else nullcontext():
-            store.write(changed.values(), numbered)
-    return verdicts
+            unit.state.add(scan, unit.registration.policy.max_shoppers)
+            verdict = latest[scan.key] = unit.judge()
+            outcomes.append(verdict)
+            new_scans.append(store.NewScan(unit.state.total_scans, scan, verdict.status != AUTHENTIC))
+    changes = [change for key, verdict in latest.items() for change in ledger.follow(units[key], verdict)]
+    if latest:
+        with transaction.atomic() if changes or len(latest) > 1 else nullcontext():
+            store.write([units[key] for key in latest], new_scans)
+            ledger.enter(changes)
+    return outcomes

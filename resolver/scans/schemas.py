@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
 from resolver.scans.inputs import MAX_EVENT_ID_LENGTH
+from resolver.verdicts.sightings import RETAIL_KINDS, SALE
 
 MAX_BATCH = 1000
 
@@ -49,6 +50,9 @@ class Anomaly(Exact):
 class FullVerification(MinimalVerification):
     scanHistory: ScanHistory | None = Field(description="Null for a unit that was never scanned.")
     anomalies: list[Anomaly]
+    registration: Literal["issued", "not_issued", "no_registry"] = Field(
+        "no_registry", description="Present only for the product's trusted owner."
+    )
 
 
 class ScanError(Exact):
@@ -64,6 +68,7 @@ _FIELDS: dict[str, dict[str, Any]] = {
     "gln": {"type": "string", "description": "The shop's GLN. With no location, the key's shop is used."},
     "lat": {"type": "number", "minimum": -90, "maximum": 90},
     "lon": {"type": "number", "minimum": -180, "maximum": 180},
+    "kind": {"type": "string", "enum": list(RETAIL_KINDS), "default": SALE},
     "scanned_at": {"type": "string", "format": "date-time", "description": "Now, if omitted."},
     "event_id": {"type": "string", "maxLength": MAX_EVENT_ID_LENGTH, "description": "A retry counts once."},
 }

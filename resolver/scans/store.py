@@ -5,22 +5,37 @@ Parameters travel as JSON. An array's length would make PostgreSQL plan each cal
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import orjson
 
 from closient.db.statement import Statement
+from resolver.verdicts.policy import Policy, Registration
 from resolver.verdicts.sightings import Sighting
 from resolver.verdicts.state import UnitState
+from resolver.verdicts.verdict import Verdict, judge
 
 # OFFSET 0 keeps each subquery an index look-up, whatever the planner guesses about the list.
 _READ = Statement("""
-    SELECT wanted.key, unit.*
+    SELECT wanted.key, unit.*, owned.*
     FROM json_array_elements_text($1::json) AS wanted (key)
     LEFT JOIN LATERAL (
         SELECT version, history, CASE WHEN $2::boolean THEN sale_spots ELSE '' END,
                total_scans, retailer_scans, consumer_scans, retail_places, date_part('epoch', first_seen)
         FROM resolver_unit WHERE key = wanted.key OFFSET 0
     ) AS unit ON true
+    LEFT JOIN LATERAL (
+        SELECT product.owner_id::text, registry.policy::text, registry.has_serials,
+               serial.is_issued, serial.blocked_reason, date_part('epoch', serial.blocked_at)
+        FROM products_product AS product
+        LEFT JOIN resolver_registry AS registry
+            ON registry.gtin = left(wanted.key, 14) AND registry.organization_id = product.owner_id
+        LEFT JOIN resolver_serial AS serial
+            ON serial.key = wanted.key AND serial.organization_id = product.owner_id
+        WHERE product.gtin = left(wanted.key, 14) AND product.claim_status IN ('prefix_matched', 'verified')
+        OFFSET 0
+    ) AS owned ON true
 """)
 
 _REPLAYS = Statement("""
@@ -62,12 +77,13 @@ _WRITE = Statement("""
         RETURNING key
     ), appended AS (
         INSERT INTO resolver_scan (
-            unit_id, number, kind, scanned_at, received_at, retailer_id, gln, lat, lon, event_id, shopper)
+            unit_id, number, kind, scanned_at, received_at, retailer_id, gln, lat, lon, event_id, shopper,
+            alerted)
         SELECT key, number, kind, to_timestamp(at), now(), nullif(retailer, '')::uuid, gln, lat, lon,
-            event_id, shopper
+            event_id, shopper, alerted
         FROM json_to_recordset($2::json) AS new (
             key text, number bigint, kind text, at float8, retailer text, gln text, lat float8, lon float8,
-            event_id text, shopper text)
+            event_id text, shopper text, alerted boolean)
         WHERE (SELECT count(*) FROM written) = $3::int
     )
     SELECT count(*) FROM written
@@ -83,6 +99,16 @@ class StoredUnit:
     key: str
     version: int
     state: UnitState
+    registration: Registration
+
+    def judge(self) -> Verdict:
+        return judge(self.key[14:], self.state, self.registration)
+
+
+class NewScan(NamedTuple):
+    number: int
+    sighting: Sighting
+    alerted: bool
 
 
 def _json(data: object) -> str:
@@ -92,13 +118,27 @@ def _json(data: object) -> str:
 def read(keys: Collection[str], *, with_spots: bool = False) -> dict[str, StoredUnit]:
     """Each unit as stored. One that was never scanned comes back empty, from the same statement."""
     units = {}
-    for key, version, history, spots, *counters in _READ.rows(_json(list(keys)), "t" if with_spots else "f"):
-        state = UnitState() if version is None else UnitState(*counters)
+    for row in _READ.rows(_json(list(keys)), "t" if with_spots else "f"):
+        key, version, history, spots = row[:4]
+        state = UnitState() if version is None else UnitState(*row[4:9])
         if history:
             state.load_history(history)
             state.stored_spots = spots
-        units[key] = StoredUnit(key, version or 0, state)
+        units[key] = StoredUnit(key, version or 0, state, _registration(row[9:]))
     return units
+
+
+@lru_cache(maxsize=1024)
+def _registration(columns: tuple[Any, ...]) -> Registration:
+    owner, policy, has_serials, is_issued, blocked_reason, blocked_at = columns
+    return Registration(
+        (owner or "").replace("-", ""),
+        Policy(**orjson.loads(policy or "{}")),
+        bool(has_serials),
+        bool(is_issued),
+        blocked_reason or "",
+        blocked_at or 0,
+    )
 
 
 def replays(scans: Iterable[Sighting]) -> set[tuple[str, str]]:
@@ -112,8 +152,13 @@ def lock(keys: Collection[str]) -> None:
     _LOCK.rows(_json(list(keys)))
 
 
-def write(units: Collection[StoredUnit], scans: Iterable[tuple[int, Sighting]]) -> None:
-    """Store changed units and their numbered scans. For several units, call it in a transaction."""
+def read_locked(keys: Collection[str]) -> dict[str, StoredUnit]:
+    lock(keys)
+    return read(keys)
+
+
+def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> None:
+    """Store changed units and their new scans. For several units, call it in a transaction."""
     unit_rows = [
         {
             "key": unit.key,
@@ -124,10 +169,13 @@ def write(units: Collection[StoredUnit], scans: Iterable[tuple[int, Sighting]]) 
             "places": unit.state.retail_places,
             "first_seen": unit.state.first_seen,
             "history": unit.state.dump_history(),
-            "spots": unit.state.dump_spots() or "",
+            "spots": unit.state.dump_spots(),
         }
         for unit in units
     ]
-    scan_rows = [dict(zip(Sighting._fields, scan, strict=True), number=number) for number, scan in scans]
+    scan_rows = [
+        dict(zip(Sighting._fields, scan, strict=True), number=number, alerted=alerted)
+        for number, scan, alerted in scans
+    ]
     if _WRITE.rows(_json(unit_rows), _json(scan_rows), str(len(units)))[0][0] != len(units):
         raise Overtaken

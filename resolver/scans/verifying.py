@@ -11,9 +11,12 @@ from orgs import addresses, limits
 from orgs.auth import optional_caller
 from orgs.callers import Caller
 from orgs.models import Role
+from resolver.cases import harvests
 from resolver.scans import inputs, payloads, recording
 from resolver.scans.inputs import UnitId, Unusable
-from resolver.verdicts.sightings import CONSUMER, Sighting
+from resolver.verdicts.rules import HARVEST_SERIALS
+from resolver.verdicts.sightings import Sighting
+from resolver.verdicts.verdict import Verdict
 
 SHOPPER_LIMIT = limits.Limit("shopper", 60, limits.HOUR)
 
@@ -26,13 +29,18 @@ def verify(request: HttpRequest, query: Mapping[str, str], read_unit: Callable[[
     if caller := optional_caller(request):
         return _for_key(caller, read_unit(), query, may_record)
     shopper = addresses.pseudonym(request)
-    limits.enforce(request, SHOPPER_LIMIT, shopper)
+    calls = limits.enforce(request, SHOPPER_LIMIT, shopper)
     unit, now = read_unit(), time.time()
-    if may_record:
-        [verdict] = recording.record([Sighting(unit.key, CONSUMER, now, shopper=shopper)])
-    else:
-        verdict = recording.look_up(unit.key)
+    scan = inputs.shopper_sighting(unit, query, shopper, now)
+    verdict = record_shopper(scan, calls) if may_record else recording.look_up(unit.key)
     return payloads.minimal(unit, verdict, now)
+
+
+def record_shopper(scan: Sighting, calls_this_hour: int) -> Verdict:
+    verdict = recording.record_one(scan)
+    if calls_this_hour >= HARVEST_SERIALS:
+        harvests.check(scan, verdict.registration.owner)
+    return verdict
 
 
 def _for_key(caller: Caller, unit: UnitId, query: Mapping[str, str], may_record: bool) -> Payload:
@@ -40,10 +48,10 @@ def _for_key(caller: Caller, unit: UnitId, query: Mapping[str, str], may_record:
     scan = inputs.retail_sighting(unit, query, caller, now)
     if inputs.wants_recording(query) and may_record and (scan.gln or scan.lat is not None):
         require_till(caller, " To look the unit up, add record=false.")
-        [verdict] = recording.record([scan])
+        verdict = recording.record_one(scan)
     else:
         verdict = recording.look_up(unit.key)
-    return payloads.full(unit, verdict, now)
+    return payloads.full(unit, verdict, now, caller)
 
 
 def require_till(caller: Caller, advice: str = "") -> None:
@@ -63,7 +71,9 @@ def verify_batch(caller: Caller, items: list[Any]) -> list[Payload]:
             accepted.append((index, unit, inputs.retail_sighting(unit, item, caller, now + index / 1e6)))
         except Unusable as refusal:
             results[index] = refusal.payload
-    verdicts = recording.record([scan for _, _, scan in accepted])
-    for (index, unit, _), verdict in zip(accepted, verdicts, strict=True):
-        results[index] = payloads.full(unit, verdict, now)
+    outcomes = recording.record([scan for _, _, scan in accepted])
+    for (index, unit, _), outcome in zip(accepted, outcomes, strict=True):
+        results[index] = (
+            outcome.payload if isinstance(outcome, Unusable) else payloads.full(unit, outcome, now, caller)
+        )
     return [results[index] for index in range(len(items))]

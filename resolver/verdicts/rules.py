@@ -1,25 +1,146 @@
-"""The anomaly rules: pure functions from one unit's state to a finding."""
+"""The anomaly rules: pure functions from one unit's evidence to a finding. docs/rules.md explains each."""
 
+import time
+from collections import Counter
 from typing import NamedTuple
 
-from resolver.verdicts.sightings import RetailEvent
+from resolver.verdicts.journeys import km_between
+from resolver.verdicts.marks import CONFIRMED, Dismissal, Mark
+from resolver.verdicts.policy import Registration
+from resolver.verdicts.sales import Sale
+from resolver.verdicts.sightings import CONSUMER_RANK, RECEIVING_RANK, REPEAT_SECONDS, Event
 from resolver.verdicts.state import UnitState
+
+SALES_AT_ONE_PLACE = 4
+HARVEST_SERIALS = 20
+
+
+class Evidence(NamedTuple):
+    """`events` and `sales` leave out what a dismissal has explained."""
+
+    serial: str
+    state: UnitState
+    registration: Registration
+    mark: Mark | None
+    dismissal: Dismissal
+    events: list[Event]
+    sales: list[Sale]
 
 
 class Finding(NamedTuple):
     type: str
     description: str
-    prior: RetailEvent | None = None
+    prior: Event | None = None
 
 
-def duplicate_retail_scan(state: UnitState) -> Finding | None:
-    sales = [event for event in state.events if event.place]
+def duplicate_retail_scan(unit: Evidence) -> Finding | None:
+    sales = [sale[-1] for sale in unit.sales if sale[-1].place]
     prior = next((sale for sale in reversed(sales) if sale.place != sales[-1].place), None)
     if prior is None:
         return None
+    text = f"Sold {_told(prior)} and again {_told(sales[-1])}, a different place. Neither sale was returned."
+    return Finding("duplicate_retail_scan", text, prior)
+
+
+def post_sale_reentry(unit: Evidence) -> Finding | None:
+    received = next((event for event in reversed(unit.events) if event.rank == RECEIVING_RANK), None)
+    sold = received and next((sale[0] for sale in reversed(unit.sales) if sale[0] < received), None)
+    if received and sold:
+        text = f"Sold {_told(sold)} and never returned, yet received into stock {_told(received)}."
+        return Finding("post_sale_reentry", text, sold)
+    times: Counter[str] = Counter()
+    previous: dict[str, Event] = {}
+    finding = None
+    for sale in unit.sales if len(unit.sales) >= SALES_AT_ONE_PLACE else ():
+        place, before = sale[0].place, previous.get(sale[0].place)
+        previous[place] = sale[-1]
+        if place and (before is None or sale[0].at - before.at > REPEAT_SECONDS):
+            times[place] += 1
+            finding = (before, sale[0]) if times[place] >= SALES_AT_ONE_PLACE else finding
+    if finding is None:
+        return None
+    before, last = finding
+    text = f"Sold {SALES_AT_ONE_PLACE} or more separate times at one place, unreturned, last {_told(last)}."
+    return Finding("post_sale_reentry", text, before)
+
+
+def geographic_impossibility(unit: Evidence) -> Finding | None:
+    if unit.state.journey is None or unit.state.journey_scan <= unit.dismissal.scans:
+        return None
+    end, start = unit.state.journey
+    gap = f"{km_between(start, end):,.0f} km in {(end.at - start.at) / 60:,.0f} minutes"
+    text = f"Seen {_told(start)} and {_told(end)}: {gap}, faster than an airliner."
+    return Finding("geographic_impossibility", text, start)
+
+
+def excessive_scans(unit: Evidence) -> Finding | None:
+    count, limit = unit.state.shopper_count, unit.registration.policy.max_shoppers
+    if count - unit.dismissal.shoppers <= limit:
+        return None
     return Finding(
-        "duplicate_retail_scan", f"This unit was sold at {state.retail_places} different places.", prior
+        "excessive_scans", f"Scanned from {count} different shoppers' addresses. The limit is {limit}."
     )
 
 
-RULES = [duplicate_retail_scan]
+def serialization_error(unit: Evidence) -> Finding | None:
+    policy = unit.registration.policy
+    if "serialization_error" in unit.dismissal.types:
+        return None
+    if fault := policy.fault_in(unit.serial):
+        return Finding("serialization_error", f"The serial breaks the brand's declared format: {fault}.")
+    # Only once a retailer has scanned it, or anyone could ask which serials are registered.
+    if policy.registry_complete and not unit.registration.is_issued and unit.state.events:
+        text = "A retailer scanned this serial, and the brand's complete registry does not hold it."
+        return Finding("serialization_error", text)
+    return None
+
+
+def blocked_serial(unit: Evidence) -> Finding | None:
+    reason, since = unit.registration.blocked_reason, unit.registration.blocked_at
+    if not reason or ("blocked_serial" in unit.dismissal.types and since <= unit.dismissal.at):
+        return None
+    return Finding("blocked_serial", f"The brand blocked this unit as {reason} on {_when(since)}.")
+
+
+def confirmed_counterfeit(unit: Evidence) -> Finding | None:
+    if unit.mark is None or unit.mark.status != CONFIRMED:
+        return None
+    who = "Staff" if unit.mark.by_staff else "The brand"
+    return Finding(
+        "confirmed_counterfeit", f"{who} confirmed copies of this unit on {_when(unit.mark.ruled_at)}."
+    )
+
+
+def mass_scan(unit: Evidence) -> Finding | None:
+    if not unit.state.harvested_at:
+        return None
+    text = f"One of {HARVEST_SERIALS} or more serials that a single address scanned within an hour"
+    return Finding("mass_scan", f"{text}, on {_when(unit.state.harvested_at)}.")
+
+
+# The contract's rule stays first.
+RULES = [
+    duplicate_retail_scan,
+    post_sale_reentry,
+    geographic_impossibility,
+    excessive_scans,
+    serialization_error,
+    blocked_serial,
+    confirmed_counterfeit,
+]
+# These accuse no unit by themselves, and show only beside another finding.
+SUPPORTING_RULES = [mass_scan]
+
+
+def _when(at: float) -> str:
+    return time.strftime("%Y-%m-%d %H:%M UTC", time.gmtime(at))
+
+
+def _told(event: Event) -> str:
+    if event.rank == CONSUMER_RANK:
+        where = f"by several shoppers near {event.lat:.1f}, {event.lon:.1f} "
+    elif event.gln:
+        where = f"at GLN {event.gln} "
+    else:
+        where = "" if event.lat is None else f"at {event.lat:.4f}, {event.lon:.4f} "
+    return f"{where}on {_when(event.at)}"

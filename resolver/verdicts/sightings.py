@@ -2,8 +2,12 @@
 
 from typing import NamedTuple
 
-CONSUMER, SALE = "consumer", "sale"
-KINDS = (CONSUMER, SALE)
+CONSUMER, RECEIVING, SALE, RETURN = "consumer", "receiving", "sale", "return"
+# In the order that they are taken to have happened in, when their times are equal.
+RETAIL_KINDS = (RECEIVING, SALE, RETURN)
+KINDS = (CONSUMER, *RETAIL_KINDS)
+# Scans this close together at one place are one visit to the till.
+REPEAT_SECONDS = 600
 
 
 def unit_key(gtin: str, serial: str) -> str:
@@ -23,14 +27,24 @@ class Sighting(NamedTuple):
     shopper: str = ""
 
 
-class RetailEvent(NamedTuple):
-    """A retailer's scan in a unit's history. The field order is the stored format and the sort order."""
+class Event(NamedTuple):
+    """A scan in a unit's history. The field order is the stored format and the sort order.
+
+    `who` is a retailer's id or a shopper's pseudonym. Only a sale has a `place`.
+    """
 
     at: float
-    kind: str
-    retailer: str
+    rank: int
+    who: str
     gln: str
-    place: str
     number: int
+    place: str
     lat: float | None
     lon: float | None
+
+    @property
+    def kind(self) -> str:
+        return KINDS[self.rank]
+
+
+CONSUMER_RANK, RECEIVING_RANK, SALE_RANK, RETURN_RANK = range(len(KINDS))

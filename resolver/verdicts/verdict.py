@@ -2,27 +2,48 @@
 
 from typing import NamedTuple
 
-from resolver.verdicts.rules import RULES, Finding
+from resolver.verdicts.marks import Dismissal, in_force
+from resolver.verdicts.policy import Registration
+from resolver.verdicts.rules import RULES, SUPPORTING_RULES, Evidence, Finding
+from resolver.verdicts.sales import since_dismissal, standing_sales
 from resolver.verdicts.state import UnitState
 
 AUTHENTIC, SUSPECT = "authentic", "suspect"
+# Gravest first. Any other finding makes a unit suspect.
+_STATUSES = {"confirmed_counterfeit": "counterfeit_suspected", "serialization_error": "serialization_error"}
+_NEVER_DISMISSED = Dismissal(0, 0, 0, [])
 
 
 class Verdict(NamedTuple):
     status: str
     findings: list[Finding]
+    registration: Registration
     total_scans: int
     retailer_scans: int
     consumer_scans: int
     retail_places: int
     first_seen: float | None
 
+    @property
+    def types(self) -> list[str]:
+        return [finding.type for finding in self.findings]
 
-def judge(state: UnitState) -> Verdict:
-    findings = [finding for rule in RULES if (finding := rule(state))]
+
+def judge(serial: str, state: UnitState, registration: Registration) -> Verdict:
+    mark = in_force(state.marks, registration.owner) if state.marks else None
+    dismissal, events = _NEVER_DISMISSED, state.events
+    if mark and mark.dismissal:
+        dismissal, events = mark.dismissal, since_dismissal(events, mark.dismissal.scans)
+    evidence = Evidence(serial, state, registration, mark, dismissal, events, standing_sales(events))
+    status, findings = AUTHENTIC, [finding for rule in RULES if (finding := rule(evidence))]
+    if findings:
+        findings += filter(None, (rule(evidence) for rule in SUPPORTING_RULES))
+        types = {finding.type for finding in findings}
+        status = next((status for name, status in _STATUSES.items() if name in types), SUSPECT)
     return Verdict(
-        SUSPECT if findings else AUTHENTIC,
+        status,
         findings,
+        registration,
         state.total_scans,
         state.retailer_scans,
         state.consumer_scans,

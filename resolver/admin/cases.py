@@ -1,0 +1,67 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.contrib.auth.models import User
+from django.template.loader import render_to_string
+from unfold.widgets import UnfoldAdminSelectWidget
+
+from closient.web.admin import CappedPaginator, admin_link
+from closient.web.decisions import DecisionAdmin, DecisionForm, staff_actor
+from closient.web.errors import Invalid
+from products.models import Product
+from resolver.admin.units import UnitKeyedAdmin
+from resolver.cases import decisions, timeline
+from resolver.cases.ledger import Decision
+from resolver.models import Case, Cause
+from resolver.verdicts.marks import CONFIRMED, DISMISSED, OPEN
+
+_STATUSES = {"confirm": CONFIRMED, "dismiss": DISMISSED, "reopen": OPEN}
+
+
+class CaseForm(DecisionForm):
+    cause = forms.ChoiceField(
+        label="Cause, to dismiss",
+        choices=[("", "-"), *Cause.choices],
+        required=False,
+        widget=UnfoldAdminSelectWidget,
+    )
+
+
+@admin.register(Case)
+class CaseAdmin(DecisionAdmin, UnitKeyedAdmin):
+    list_display = ["opened_at", "gtin", "serial", "status", "anomaly_types", "organization"]
+    list_display_links = ["opened_at", "serial"]
+    list_filter = ["status", ("organization", admin.EmptyFieldListFilter)]
+    list_select_related = ["organization"]
+    paginator = CappedPaginator
+    show_full_result_count = False
+    fields = readonly_fields = ("product", "serial", "organization", "status", "verdict", "timeline")
+    decision_form = CaseForm
+    decisions = {
+        "confirm": "Confirm as counterfeit",
+        "dismiss": "Dismiss",
+        "reopen": "Take the decision back",
+    }
+
+    def anomaly_types(self, case: Case) -> str:
+        return ", ".join(case.types)
+
+    def product(self, case: Case) -> str:
+        product = Product.objects.filter(gtin=case.gtin).first()
+        return admin_link(product) if product else f"{case.gtin}, which is not in the catalog"
+
+    def timeline(self, case: Case) -> str:
+        return render_to_string("admin/resolver/timeline.html", {"entries": timeline.of(case)})
+
+    def open_decisions(self, row: Case) -> list[str]:
+        undo = ["reopen"] if row.status in (CONFIRMED, DISMISSED) else []
+        return [name for name in ("confirm", "dismiss", *undo) if _STATUSES[name] != row.status]
+
+    def decide(self, staff: User, row: Case, decision: str, data: dict[str, Any]) -> None:
+        cause = data["cause"] if decision == "dismiss" else ""
+        if decision == "dismiss" and not cause:
+            raise Invalid("Cause", "Choose why this alarm was false.")
+        decisions.decide(
+            row, _STATUSES[decision], Decision(staff_actor(staff), data["note"], cause, by_staff=True)
+        )

@@ -1,0 +1,69 @@
+from typing import Any
+
+from django.db.models.functions import Substr
+from ninja import Query, Router
+
+from closient.web.ids import find
+from closient.web.pagination import Page
+from orgs.auth import KeyedRequest, editor_key
+from products import catalog
+from resolver.cases import decisions, ledger, schemas, timeline
+from resolver.models import Case
+from resolver.scans import recording
+from resolver.verdicts.marks import CONFIRMED, DISMISSED, OPEN
+
+router = Router()
+
+
+def _own(request: KeyedRequest, case_id: str) -> Case:
+    return find(Case.objects.filter(organization=request.auth.organization), case_id, "case")
+
+
+def _detail(case: Case) -> dict[str, Any]:
+    status = recording.look_up(case.key).status if case.serial else None
+    return ledger.shown(case) | {"verification_status": status, "timeline": timeline.of(case)}
+
+
+def _decide(request: KeyedRequest, case_id: str, status: str, body: schemas.Noted | None) -> dict[str, Any]:
+    organization, case = request.auth.acting_for(body), _own(request, case_id)
+    catalog.require_trusted_owner(catalog.find(case.gtin), organization)
+    cause = body.cause.value if isinstance(body, schemas.Dismissed) else ""
+    decision = ledger.Decision(request.auth.actor, (body and body.note) or "", cause)
+    return _detail(decisions.decide(case, status, decision))
+
+
+@router.get("/cases", response=Page[schemas.CaseSummary])
+def list_cases(request: KeyedRequest, filters: Query[schemas.CaseFilters]) -> dict[str, Any]:
+    """Your cases, the latest opened first."""
+    wanted = {
+        "status": filters.status,
+        "key__startswith": filters.gtin and filters.gtin.zfill(14),
+        "unit_serial": filters.serial,
+        "types__contains": filters.type and [filters.type],
+    }
+    rows = Case.objects.filter(organization=request.auth.organization).alias(unit_serial=Substr("key", 15))
+    page = filters.of(rows.filter(**{name: value for name, value in wanted.items() if value}))
+    return page | {"data": [ledger.shown(case) for case in page["data"]]}
+
+
+@router.get("/cases/{case_id}", response=schemas.CaseDetail)
+def get_case(request: KeyedRequest, case_id: str) -> dict[str, Any]:
+    return _detail(_own(request, case_id))
+
+
+@router.post("/cases/{case_id}/confirm", response=schemas.CaseDetail, auth=editor_key)
+def confirm_case(request: KeyedRequest, case_id: str, body: schemas.Noted | None = None) -> dict[str, Any]:
+    """Make the unit `counterfeit_suspected`."""
+    return _decide(request, case_id, CONFIRMED, body)
+
+
+@router.post("/cases/{case_id}/dismiss", response=schemas.CaseDetail, auth=editor_key)
+def dismiss_case(request: KeyedRequest, case_id: str, body: schemas.Dismissed) -> dict[str, Any]:
+    """Make the unit `authentic` until new evidence comes."""
+    return _decide(request, case_id, DISMISSED, body)
+
+
+@router.post("/cases/{case_id}/reopen", response=schemas.CaseDetail, auth=editor_key)
+def reopen_case(request: KeyedRequest, case_id: str, body: schemas.Noted | None = None) -> dict[str, Any]:
+    """Take a confirmation or a dismissal back, so that the rules alone decide again."""
+    return _decide(request, case_id, OPEN, body)

@@ -1,0 +1,28 @@
+"""A case's story: the unit's scans and the case's own events, in order of time."""
+
+from typing import Any
+
+from resolver.models import Case, Scan
+
+MOST_SCANS = 200
+MOST_EVENTS = 200
+_BLANK = {"actor": "", "note": "", "cause": None, "gln": "", "lat": None, "lon": None}
+
+
+def of(case: Case) -> list[dict[str, Any]]:
+    scans = Scan.objects.filter(unit_id=case.key).select_related("retailer").order_by("-number")
+    # Apart, so that a crowd of shoppers cannot push the sales out of view.
+    latest = [*scans.filter(shopper="")[:MOST_SCANS], *scans.exclude(shopper="")[:MOST_SCANS]]
+    entries: list[dict[str, Any]] = [
+        _BLANK
+        | {"at": scan.scanned_at, "kind": scan.kind, "gln": scan.gln, "lat": scan.lat, "lon": scan.lon}
+        | {"actor": scan.retailer.name if scan.retailer else ""}
+        for scan in sorted(latest, key=lambda scan: scan.number)
+    ]
+    entries += [
+        _BLANK
+        | {"at": event.at, "kind": event.kind, "actor": event.actor, "note": event.note}
+        | {"cause": event.cause or None}
+        for event in reversed(case.events.order_by("-id")[:MOST_EVENTS])
+    ]
+    return sorted(entries, key=lambda entry: entry["at"])

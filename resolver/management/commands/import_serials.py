@@ -1,0 +1,82 @@
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import cache, partial
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+
+from closient.db.migrate import ensure_migrated
+from closient.gs1 import Gtin
+from closient.web.tables import Row, Table, TableError
+from closient.web.tables.progress import Progress
+from products.imports.entries import Fault
+from products.models import TRUSTED, Product
+from resolver.models import Registry
+from resolver.registry import issuing, registries, tables
+from resolver.verdicts.policy import Policy
+
+BATCH = 10_000
+
+
+class Command(BaseCommand):
+    help = "Register serials for their products' trusted owners. It is safe to interrupt and to repeat."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "file", type=Path, help="CSV, TSV or xlsx, with columns gtin, serial, lot and expiry"
+        )
+        parser.add_argument("--gtin", default="", help="the product, for a file with no gtin column")
+
+    def handle(self, *, file: Path, gtin: str, **_: Any) -> None:
+        ensure_migrated()
+        self.registries, progress = cache(_trusted_registry), Progress(self.stderr)
+        try:
+            if gtin := gtin and Gtin.parse(gtin).value:
+                self._registry(gtin)
+        except ValueError as error:
+            raise CommandError(f"--gtin: {error}") from None
+        with progress.reading(file):
+            entries = iter(
+                tables.SerialReader(partial(_rows, file, gtin), gtin, lambda g: self._registry(g)[1])
+            )
+            while batch := list(islice(entries, BATCH)):
+                self._store(batch, progress)
+        self.stdout.write(str(progress))
+        if progress.totals["refused"] == progress.totals.total() > 0:
+            raise CommandError("Every row was refused.")
+
+    def _store(self, batch: list[tuple[str, issuing.Issued] | Fault], progress: Progress) -> None:
+        by_product = defaultdict(list)
+        for entry in batch:
+            if isinstance(entry, Fault):
+                progress.note(f"line {entry.line}: refused: {entry.message}")
+                progress.add(Counter(refused=1))
+            else:
+                by_product[entry[0]].append(entry[1])
+        for gtin, serials in by_product.items():
+            with registries.editing(gtin, self._registry(gtin)[0].organization) as registry:
+                counts = issuing.register(registry, serials)
+            progress.add(counts)
+
+    def _registry(self, gtin: str) -> tuple[Registry, Policy]:
+        if found := self.registries(gtin):
+            return found
+        raise ValueError(f"{gtin} has no trusted owner: its claim must be prefix_matched or verified.")
+
+
+def _trusted_registry(gtin: str) -> tuple[Registry, Policy] | None:
+    product = Product.objects.filter(gtin=gtin, claim_status__in=TRUSTED).first()
+    if product is None or product.owner is None:
+        return None
+    registry = registries.find(gtin, product.owner)
+    return registry, registries.policy_of(registry)
+
+
+def _rows(file: Path, gtin: str) -> Iterator[Row]:
+    with file.open("rb") as stream:
+        table = Table(stream, tables.COLUMNS, tables.REQUIRED)
+        if not gtin and "gtin" not in table.headings:
+            raise TableError("The file has no gtin column, so name its product with --gtin.")
+        yield from table

@@ -1,0 +1,77 @@
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from closient.web.ids import Identified
+from orgs.models import Organization
+from resolver.models.units import UnitKeyed
+from resolver.verdicts.marks import CASE_STATUSES, OPEN
+
+
+class Cause(models.TextChoices):
+    RETURN = "return", "An unrecorded return"
+    SCANNER_FAULT = "scanner_fault", "A scanner fault"
+    DATA_ERROR = "data_error", "A data error"
+    OTHER = "other"
+
+
+class Case(UnitKeyed, Identified):
+    """One owner's file on one unit or, with no serial, on the harvesting of a product's serials."""
+
+    key = models.TextField(db_collation="C")
+    organization = models.ForeignKey(
+        Organization,
+        models.PROTECT,
+        null=True,
+        db_index=False,
+        related_name="+",
+        verbose_name="trusted owner",
+    )
+    status = models.TextField(
+        choices=[(status, status.replace("_", " ").capitalize()) for status in CASE_STATUSES]
+    )
+    types = models.JSONField("anomaly types", default=list)
+    anomalies = models.JSONField(default=list)
+    cause = models.TextField(choices=Cause, blank=True)
+    opened_at = models.DateTimeField()
+    closed_at = models.DateTimeField(null=True)
+    awaits_review = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["-opened_at", "id"]
+        indexes = [
+            models.Index(fields=["organization", "-opened_at"], name="case_by_owner"),
+            models.Index(fields=["-opened_at"], condition=Q(status=OPEN), name="case_open"),
+            models.Index(fields=["key"], condition=Q(awaits_review=True), name="case_awaiting_review"),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["key", "organization"], nulls_distinct=False, name="one_case_per_owner"
+            ),
+            models.CheckConstraint(
+                condition=Q(status=OPEN, closed_at=None)
+                | Q(status__in=CASE_STATUSES[1:], closed_at__isnull=False),
+                name="case_is_open_or_closed",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.gtin} / {self.serial or 'harvesting'}"
+
+    @property
+    def owner(self) -> str:
+        return self.organization_id.hex if self.organization_id else ""
+
+
+class CaseEvent(models.Model):
+    """The audit trail: `kind` is `opened`, the status that closed the case, or `evidence`."""
+
+    case = models.ForeignKey(Case, models.CASCADE, related_name="events")
+    at = models.DateTimeField(default=timezone.now)
+    kind = models.TextField()
+    actor = models.TextField(blank=True)
+    note = models.TextField(blank=True)
+    cause = models.TextField(choices=Cause, blank=True)
+
+    def __str__(self) -> str:
+        return self.kind

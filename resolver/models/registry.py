@@ -1,0 +1,65 @@
+"""What an owner says about its serials. A row counts only while its organization is the trusted owner."""
+
+from django.db import models
+from django.db.models import Q
+
+from orgs.models import Organization
+from resolver.models.units import UnitKeyed
+
+
+class BlockReason(models.TextChoices):
+    STOLEN = "stolen"
+    DESTROYED = "destroyed"
+    RECALLED = "recalled"
+
+
+class Registry(models.Model):
+    gtin = models.CharField(max_length=14, db_collation="C")
+    organization = models.ForeignKey(Organization, models.PROTECT, db_index=False, related_name="+")
+    # The fields of resolver.verdicts.policy.Policy that were declared.
+    policy = models.JSONField(default=dict)
+    has_serials = models.BooleanField(default=False)
+    # Each blocked lot's reason, so that serials uploaded later are blocked too.
+    blocked_lots = models.JSONField(default=dict)
+
+    class Meta:
+        verbose_name_plural = "registries"
+        constraints = [
+            models.UniqueConstraint(fields=["gtin", "organization"], name="one_registry_per_owner")
+        ]
+
+    def __str__(self) -> str:
+        return self.gtin
+
+    def serials(self) -> "models.QuerySet[Serial]":
+        return Serial.objects.filter(organization=self.organization_id, key__startswith=self.gtin).order_by(
+            "key"
+        )
+
+
+class Serial(UnitKeyed):
+    """A serial that was issued, blocked, or both."""
+
+    pk = models.CompositePrimaryKey("key", "organization_id")
+    key = models.TextField(db_collation="C")
+    # Not enforced by the database: it would triple the time of a large import.
+    organization = models.ForeignKey(
+        Organization, models.DO_NOTHING, db_constraint=False, db_index=False, related_name="+"
+    )
+    is_issued = models.BooleanField()
+    lot = models.TextField(blank=True, db_collation="C")
+    expiry = models.DateField(null=True)
+    blocked_reason = models.TextField(choices=BlockReason, blank=True)
+    blocked_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(blocked_reason="", blocked_at=None, is_issued=True)
+                | Q(blocked_reason__in=BlockReason.values, blocked_at__isnull=False),
+                name="serial_is_issued_or_blocked",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.key

@@ -1,0 +1,96 @@
+from collections import Counter
+from typing import Any
+
+from ninja import File, Query, Router, UploadedFile
+
+from closient.web.errors import Invalid
+from closient.web.pagination import Page
+from closient.web.tables import read_upload
+from orgs.auth import KeyedRequest, editor_key
+from products.api.schemas import GtinPath
+from products.imports.entries import Fault
+from products.imports.upload import ImportReport
+from resolver.registry import issuing, registries, schemas, tables
+from resolver.verdicts.policy import Policy
+
+router = Router()
+
+MAX_UPLOAD_ROWS = 100_000
+MAX_ERRORS_LISTED = 1000
+
+
+@router.get("/products/{gtin}/serial-policy", response=schemas.SerialPolicy)
+def get_serial_policy(request: KeyedRequest, gtin: GtinPath) -> Policy:
+    return registries.policy_of(registries.find(gtin, request.auth.organization))
+
+
+@router.put("/products/{gtin}/serial-policy", response=schemas.SerialPolicy, auth=editor_key)
+def put_serial_policy(request: KeyedRequest, gtin: GtinPath, body: schemas.DeclaredPolicy) -> Policy:
+    with registries.editing(gtin, request.auth.acting_for(body)) as registry:
+        registries.declare(registry, body.given("organization_id"))
+    return registries.policy_of(registry)
+
+
+@router.get("/products/{gtin}/serials", response=Page[schemas.SerialRecord])
+def list_serials(
+    request: KeyedRequest, gtin: GtinPath, filters: Query[schemas.SerialFilters]
+) -> dict[str, Any]:
+    rows = registries.find(gtin, request.auth.organization).serials()
+    if filters.lot:
+        rows = rows.filter(lot=filters.lot)
+    if filters.blocked is not None:
+        rows = rows.filter(blocked_at__isnull=not filters.blocked)
+    return filters.of(rows)
+
+
+@router.post("/products/{gtin}/serials", response=schemas.Registered, auth=editor_key)
+def register_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.NewSerials) -> Counter[str]:
+    """Register up to 10,000 serials, all or none. It is safe to repeat."""
+    with registries.editing(gtin, request.auth.acting_for(body)) as registry:
+        policy = registries.policy_of(registry)
+        for index, item in enumerate(body.serials):
+            try:
+                issuing.check_format(policy, item.serial)
+            except ValueError as error:
+                raise Invalid(f"serials.{index}.serial", str(error)) from None
+        return issuing.register(
+            registry, (issuing.Issued(s.serial, s.lot or "", s.expiry) for s in body.serials)
+        )
+
+
+@router.post("/products/{gtin}/serials/import", response=ImportReport, auth=editor_key)
+def import_serials(request: KeyedRequest, gtin: GtinPath, file: File[UploadedFile]) -> dict[str, Any]:
+    """Register serials from a table of up to 10 MiB and 100,000 rows. The first 1,000 errors are listed."""
+    policy = registries.policy_of(registries.find(gtin, request.auth.organization))
+    _, rows = read_upload(file, tables.COLUMNS, tables.REQUIRED, MAX_UPLOAD_ROWS)
+    entries = list(tables.SerialReader(lambda: rows, gtin, lambda _: policy))
+    faults = [entry._asdict() for entry in entries if isinstance(entry, Fault)]
+    with registries.editing(gtin, request.auth.organization) as registry:
+        counts = issuing.register(registry, (entry[1] for entry in entries if not isinstance(entry, Fault)))
+    errors = {"error_count": len(faults), "errors": faults[:MAX_ERRORS_LISTED]}
+    return {"total_rows": len(entries), **counts, **errors, "dry_run": False}
+
+
+@router.post("/products/{gtin}/serials/generate", response={201: schemas.Minted}, auth=editor_key)
+def generate_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.Minting) -> dict[str, Any]:
+    """Mint and register random serials that fit the policy."""
+    with registries.editing(gtin, request.auth.acting_for(body)) as registry:
+        return {"serials": issuing.generate(registry, body.count, body.lot or "", body.expiry)}
+
+
+@router.post("/products/{gtin}/serials/block", response=schemas.Blocked, auth=editor_key)
+def block_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.Blocking) -> dict[str, int]:
+    """Make units suspect. A blocked lot also covers serials that are registered in it later."""
+    with registries.editing(gtin, request.auth.acting_for(body)) as registry:
+        if body.lot:
+            return {"blocked": registries.block_lot(registry, body.lot, body.reason)}
+        return {"blocked": registries.block_serials(registry, body.serials or [], body.reason)}
+
+
+@router.post("/products/{gtin}/serials/unblock", response=schemas.Unblocked, auth=editor_key)
+def unblock_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.Unblocking) -> dict[str, int]:
+    """Lift a block, whatever its reason was."""
+    with registries.editing(gtin, request.auth.acting_for(body)) as registry:
+        if body.lot:
+            return {"unblocked": registries.unblock_lot(registry, body.lot)}
+        return {"unblocked": registries.unblock_serials(registry, body.serials or [])}

@@ -1,0 +1,64 @@
+"""Subscribing, and queueing deliveries in the caller's transaction."""
+
+import secrets
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.utils import timezone
+
+from closient.db.advisory import transaction_lock
+from closient.web.errors import Conflict
+from closient.web.ids import short
+from closient.web.replies import to_json
+from orgs.models import Organization
+from resolver.models import Delivery, Webhook
+
+MAX_WEBHOOKS = 20
+TEST_EVENT = "webhook.test"
+
+
+@transaction.atomic
+def subscribe(organization: Organization, url: str, events: Sequence[str]) -> Webhook:
+    transaction_lock(f"webhooks {organization.id}")
+    if Webhook.objects.live().filter(organization=organization).count() >= MAX_WEBHOOKS:
+        raise Conflict(f"An organization has at most {MAX_WEBHOOKS} webhooks. Delete one first.")
+    secret = f"whsec_{secrets.token_hex(24)}"
+    return Webhook.objects.create(
+        organization=organization, url=url, events=sorted(set(events)), secret=secret
+    )
+
+
+def unsubscribe(webhook: Webhook) -> None:
+    """It is only marked, because a scan may be queueing a delivery for it. The worker removes it."""
+    Webhook.objects.filter(pk=webhook.pk).update(deleted_at=timezone.now())
+
+
+def queue(notices: Sequence[tuple[UUID | None, str, dict[str, Any]]]) -> None:
+    """Each notice is an organization, an event and its data."""
+    webhooks = defaultdict[UUID | None, list[Webhook]](list)
+    for webhook in Webhook.objects.live().filter(
+        organization__in={owner for owner, _, _ in notices if owner}
+    ):
+        webhooks[webhook.organization_id].append(webhook)
+    Delivery.objects.bulk_create(
+        _delivery(webhook, event, data)
+        for owner, event, data in notices
+        for webhook in webhooks[owner]
+        if event in webhook.events
+    )
+
+
+def queue_test(webhook: Webhook) -> Delivery:
+    delivery = _delivery(webhook, TEST_EVENT, {})
+    delivery.save()
+    return delivery
+
+
+def _delivery(webhook: Webhook, event: str, data: dict[str, Any]) -> Delivery:
+    delivery = Delivery(webhook=webhook, event=event)
+    body = {"id": short(delivery.id), "type": event, "created_at": timezone.now(), "data": data}
+    delivery.body = to_json(body).decode()
+    return delivery

@@ -1,0 +1,55 @@
+import io
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import CommandError, call_command
+
+from resolver.models import Serial
+from tests.actors import GTIN, ok, refused
+
+TABLE = """Production run 7
+
+Serial No.;Batch;Expiry date
+007;L1;03/04/2027
+B2;L1;31/12/2027
+1.23457E+11;L1;
+B3;L1;soon
+"""
+
+
+def stored():
+    return [(row.serial, row.lot, str(row.expiry)) for row in Serial.objects.order_by("key")]
+
+
+def run(tmp_path, text, *options):
+    (tmp_path / "serials.csv").write_text(text)
+    output = io.StringIO()
+    call_command("import_serials", tmp_path / "serials.csv", *options, stdout=output, stderr=output)
+    return output.getvalue()
+
+
+def test_an_upload_reads_a_table_as_it_was_saved_and_names_each_bad_row(owner, registry):
+    def upload(content):
+        return owner.client.post(f"{registry}/serials/import", {"file": SimpleUploadedFile("s.csv", content)})
+
+    report = ok(upload(TABLE.encode("utf-16")))
+    assert [report[name] for name in ("total_rows", "created", "skipped", "error_count")] == [4, 2, 0, 2]
+    assert [(error["line"], error["column"]) for error in report["errors"]] == [(6, "serial"), (7, "expiry")]
+    assert stored() == [("007", "L1", "2027-04-03"), ("B2", "L1", "2027-12-31")]
+    assert ok(upload(TABLE.encode()))["skipped"] == 2
+    assert "not 0952" in ok(upload(b"gtin,serial\n95200002,A\n"))["errors"][0]["message"]
+    refused(upload(b"name,price\nA,1\n"), 422, "file")
+
+
+def test_the_command_gives_the_same_result(registry, tmp_path):
+    assert "4 rows: 2 created, 0 updated, 0 skipped, 2 refused." in run(tmp_path, TABLE, "--gtin", GTIN)
+    assert stored() == [("007", "L1", "2027-04-03"), ("B2", "L1", "2027-12-31")]
+
+
+def test_the_command_takes_each_rows_product_and_refuses_one_with_no_trusted_owner(registry, tmp_path):
+    assert "line 3: refused: 00000095200002 has no trusted owner" in run(
+        tmp_path, f"gtin,serial\n{GTIN[1:]},A\n95200002,B\n"
+    )
+    assert stored() == [("A", "", "None")]
+    with pytest.raises(CommandError, match="--gtin"):
+        run(tmp_path, TABLE)

@@ -91,8 +91,9 @@ def test_a_loopback_receiver_is_refused_unless_the_setting_allows_it(hook, recei
 
 def test_the_address_check_passes_public_addresses_only():
     private = "127.0.0.1 10.1.2.3 172.16.0.1 192.168.1.1 169.254.1.1 100.64.0.1 0.0.0.0 224.0.0.1 192.0.0.7"
-    wrapped = ":: ::1 fe80::1 fd00::1 fec0::1 ff0e::1 ::ffff:127.0.0.1 ::127.0.0.1 64:ff9b::a00:1 2002:7f00:1:: 2001::1"
-    assert [address for address in f"{private} {wrapped}".split() if is_public(address)] == []
+    wrapped = ":: ::1 fe80::1 fd00::1 fec0::1 ff0e::1 ::ffff:127.0.0.1 ::127.0.0.1"
+    tunnelled = "64:ff9b::a00:1 2002:7f00:1:: 2001::1"
+    assert [address for address in f"{private} {wrapped} {tunnelled}".split() if is_public(address)] == []
     assert all(
         map(is_public, ["93.184.215.14", "2606:2800:21f::1", "::ffff:93.184.215.14", "64:ff9b::5db8:d70e"])
     )

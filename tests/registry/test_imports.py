@@ -53,3 +53,18 @@ def test_the_command_takes_each_rows_product_and_refuses_one_with_no_trusted_own
     assert stored() == [("A", "", "None")]
     with pytest.raises(CommandError, match="--gtin"):
         run(tmp_path, TABLE)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Serial;Batch code;Best before",
+        "Seriennummer;Chargennummer;Verfallsdatum",
+        "Numéro de série;Numéro de lot;Date de péremption",
+        "Número de serie;Lote;Fecha de caducidad",
+        "(21);(10);(17)",
+    ],
+)
+def test_the_lot_and_expiry_are_found_under_their_usual_headings(registry, tmp_path, header):
+    run(tmp_path, f"{header}\nA;L1;31.01.2027\n", "--gtin", GTIN)
+    assert stored() == [("A", "L1", "2027-01-31")]

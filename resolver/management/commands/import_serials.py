@@ -1,6 +1,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import lru_cache, partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -31,7 +31,7 @@ class Command(BaseCommand):
 
     def handle(self, *, file: Path, gtin: str, **_: Any) -> None:
         ensure_migrated()
-        self.registries, progress = cache(_trusted_registry), Progress(self.stderr)
+        self.registries, progress = lru_cache(BATCH)(_trusted_registry), Progress(self.stderr)
         try:
             if gtin := gtin and Gtin.parse(gtin).value:
                 self._registry(gtin)

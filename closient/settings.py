@@ -128,6 +128,8 @@ WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 3600
 
 LANGUAGE_CODE = "en"
+# A language is offered once it is listed here and has a catalog in resolver/locale.
+LANGUAGES = [("en", "English")]
 TIME_ZONE = "UTC"
 USE_TZ = True
 
@@ -143,5 +145,6 @@ UNFOLD = {
     "SITE_TITLE": "Closient",
     "SITE_HEADER": "Closient",
     "SITE_SYMBOL": "verified_user",
+    "SITE_FAVICONS": [{"rel": "icon", "href": f"{STATIC_URL}closient/icon.svg"}],
     "STYLES": [f"{STATIC_URL}closient/staff.css"],
 }

@@ -17,13 +17,13 @@ REDIS_RETRY_SECONDS = 5
 
 _COUNT = Statement("""
     INSERT INTO orgs_ratecounter AS counter (key, count, expires_at)
-    VALUES ($1, 1, now() + make_interval(secs => $2::int))
-    ON CONFLICT (key) DO UPDATE SET count = counter.count + 1
+    VALUES ($1, $3::int, now() + make_interval(secs => $2::int))
+    ON CONFLICT (key) DO UPDATE SET count = counter.count + excluded.count
     RETURNING count
 """)
 _REDIS_COUNT = """
-    local count = redis.call('INCR', KEYS[1])
-    if count == 1 then redis.call('EXPIRE', KEYS[1], ARGV[1]) end
+    local count = redis.call('INCRBY', KEYS[1], ARGV[2])
+    if count <= 1 then redis.call('EXPIRE', KEYS[1], ARGV[1]) end
     return count
 """
 
@@ -44,12 +44,12 @@ class RedisCounter:
         self.failure = redis.RedisError
         self.down_until = 0.0
 
-    def count(self, key: str, seconds: int) -> int | None:
+    def count(self, key: str, seconds: int, more: int) -> int | None:
         """None while Redis is away."""
         if time.monotonic() < self.down_until:
             return None
         try:
-            return int(self.script([f"closient:limit:{key}"], [seconds]))
+            return int(self.script([f"closient:limit:{key}"], [seconds, more]))
         except self.failure as error:
             logger.warning("Redis does not answer, so limits are counted in PostgreSQL: %s", error)
             self.down_until = time.monotonic() + REDIS_RETRY_SECONDS
@@ -57,9 +57,9 @@ class RedisCounter:
 
 
 class Counters(BaseCache):
-    """A cache for django-ratelimit alone, which calls `add` and then, if the key existed, `incr`.
+    """A cache for django-ratelimit alone, which calls `add` and then, if the key existed, `incr` or `get`.
 
-    `add` does the whole count in one round trip and `incr` reports it. Django gives each thread its
+    `add` does the whole count in one round trip and the others report it. Django gives each thread its
     own instance, so nothing comes between the two calls.
     """
 
@@ -69,11 +69,14 @@ class Counters(BaseCache):
         self.count = 0
 
     def add(self, key: Any, value: Any, timeout: Any = None, version: int | None = None) -> bool:
-        in_redis = self.redis.count(key, timeout) if self.redis else None
-        self.count = in_redis or int(_COUNT.rows(key, str(timeout))[0][0])
-        return self.count == 1
+        in_redis = self.redis.count(key, timeout, value) if self.redis else None
+        self.count = int(_COUNT.rows(key, str(timeout), str(value))[0][0]) if in_redis is None else in_redis
+        return bool(self.count == value)
 
     def incr(self, key: Any, delta: int = 1, version: int | None = None) -> int:
+        return self.count
+
+    def get(self, key: Any, default: Any = None, version: int | None = None) -> int:
         return self.count
 
 

@@ -55,6 +55,8 @@ class LargeTableAdmin(ReadOnlyAdmin):
 
 
 class ReadOnlyInline(ReadOnly, StaffInline):
+    hide_title = True
+
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return list(self.fields)
 

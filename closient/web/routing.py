@@ -12,12 +12,14 @@ View = TypeVar("View", bound=Callable[..., Any])
 
 CORS = {
     "Access-Control-Allow-Origin": "*",
-    "Access-Control-Expose-Headers": "RateLimit-Limit, RateLimit-Remaining, RateLimit-Reset, Retry-After",
+    "Access-Control-Expose-Headers": (
+        "RateLimit-Limit, RateLimit-Remaining, RateLimit-Reset, Retry-After, Link, Location"
+    ),
 }
-_METHODS = "GET, HEAD, OPTIONS"
+METHODS = "GET, HEAD, OPTIONS"
 _PREFLIGHT = CORS | {
-    "Allow": _METHODS,
-    "Access-Control-Allow-Methods": _METHODS,
+    "Allow": METHODS,
+    "Access-Control-Allow-Methods": METHODS,
     "Access-Control-Allow-Headers": "X-API-Key, Accept, Accept-Language, Content-Type",
     "Access-Control-Max-Age": "86400",
 }

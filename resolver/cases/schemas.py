@@ -51,7 +51,9 @@ class CaseSummary(Schema):
 
 class TimelineEntry(Schema):
     at: datetime
-    kind: str = Field(description="A scan's kind, `opened`, `evidence`, or the status that closed the case.")
+    kind: str = Field(
+        description="A scan's kind, `opened`, `evidence`, `report` or the status that closed the case."
+    )
     actor: str
     note: str
     cause: Cause | None

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from resolver.cases.reports import REPORT
 from resolver.models import Case, Scan
 
 MOST_SCANS = 200
@@ -11,8 +12,10 @@ _BLANK = {"actor": "", "note": "", "cause": None, "gln": "", "lat": None, "lon":
 
 def of(case: Case) -> list[dict[str, Any]]:
     scans = Scan.objects.filter(unit_id=case.key).select_related("retailer").order_by("-number")
-    # Apart, so that a crowd of shoppers cannot push the sales out of view.
+    # Apart, so that a crowd of shoppers cannot push the sales or the decisions out of view.
     latest = [*scans.filter(shopper="")[:MOST_SCANS], *scans.exclude(shopper="")[:MOST_SCANS]]
+    events = case.events.order_by("-id")
+    noted = [*events.exclude(kind=REPORT)[:MOST_EVENTS], *events.filter(kind=REPORT)[:MOST_EVENTS]]
     entries: list[dict[str, Any]] = [
         _BLANK
         | {"at": scan.scanned_at, "kind": scan.kind, "gln": scan.gln, "lat": scan.lat, "lon": scan.lon}
@@ -23,6 +26,6 @@ def of(case: Case) -> list[dict[str, Any]]:
         _BLANK
         | {"at": event.at, "kind": event.kind, "actor": event.actor, "note": event.note}
         | {"cause": event.cause or None}
-        for event in reversed(case.events.order_by("-id")[:MOST_EVENTS])
+        for event in sorted(noted, key=lambda event: event.pk)
     ]
     return sorted(entries, key=lambda entry: entry["at"])

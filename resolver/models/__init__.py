@@ -1,4 +1,5 @@
 from resolver.models.cases import Case, CaseEvent, Cause
+from resolver.models.links import Link
 from resolver.models.registry import BlockReason, Registry, Serial
 from resolver.models.units import Scan, Unit
 from resolver.models.webhooks import Delivery, DeliveryStatus, Webhook
@@ -10,6 +11,7 @@ __all__ = [
     "Cause",
     "Delivery",
     "DeliveryStatus",
+    "Link",
     "Registry",
     "Scan",
     "Serial",

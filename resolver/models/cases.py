@@ -64,7 +64,7 @@ class Case(UnitKeyed, Identified):
 
 
 class CaseEvent(models.Model):
-    """The audit trail: `kind` is `opened`, the status that closed the case, or `evidence`."""
+    """The audit trail: `kind` is `opened`, the status that closed the case, `evidence` or `report`."""
 
     case = models.ForeignKey(Case, models.CASCADE, related_name="events")
     at = models.DateTimeField(default=timezone.now)

@@ -19,6 +19,7 @@ class Registry(models.Model):
     # The fields of resolver.verdicts.policy.Policy that were declared.
     policy = models.JSONField(default=dict)
     has_serials = models.BooleanField(default=False)
+    has_links = models.BooleanField(default=False)
     # Each blocked lot's reason, so that serials uploaded later are blocked too.
     blocked_lots = models.JSONField(default=dict)
 

@@ -27,12 +27,20 @@ def find(gtin: str, owner: Organization, *, lock: bool = False) -> Registry:
 
 
 @contextmanager
-def editing(gtin: str, owner: Organization) -> Iterator[Registry]:
-    """One writer at a time for each product. Open cases are then reviewed against the change."""
+def locked(gtin: str, owner: Organization) -> Iterator[Registry]:
+    """One writer at a time for each product."""
     with transaction.atomic():
         registry = find(gtin, owner, lock=True)
         yield registry
         registry.save()
+
+
+@contextmanager
+def editing(gtin: str, owner: Organization) -> Iterator[Registry]:
+    """For a change that can alter verdicts: open cases are reviewed against it."""
+    with transaction.atomic():
+        with locked(gtin, owner) as registry:
+            yield registry
         reviews.after_registry_change(gtin)
 
 

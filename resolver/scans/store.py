@@ -26,16 +26,27 @@ _READ = Statement("""
         FROM resolver_unit WHERE key = wanted.key OFFSET 0
     ) AS unit ON true
     LEFT JOIN LATERAL (
-        SELECT product.owner_id::text, registry.policy::text, registry.has_serials,
-               serial.is_issued, serial.blocked_reason, date_part('epoch', serial.blocked_at)
-        FROM products_product AS product
+        SELECT product.owner::text, registry.policy::text, registry.has_serials, serial.is_issued,
+               serial.blocked_reason, date_part('epoch', serial.blocked_at), registry.has_links, true
+        FROM (
+            SELECT CASE WHEN claim_status IN ('prefix_matched', 'verified') THEN owner_id END AS owner
+            FROM products_product WHERE gtin = left(wanted.key, 14)
+        ) AS product
         LEFT JOIN resolver_registry AS registry
-            ON registry.gtin = left(wanted.key, 14) AND registry.organization_id = product.owner_id
+            ON registry.gtin = left(wanted.key, 14) AND registry.organization_id = product.owner
         LEFT JOIN resolver_serial AS serial
-            ON serial.key = wanted.key AND serial.organization_id = product.owner_id
-        WHERE product.gtin = left(wanted.key, 14) AND product.claim_status IN ('prefix_matched', 'verified')
+            ON serial.key = wanted.key AND serial.organization_id = product.owner
         OFFSET 0
     ) AS owned ON true
+""")
+
+_LINKS = Statement("""
+    SELECT link_type, href, title, language, media_type, is_default,
+           2 * (serial <> '')::int + (lot <> '')::int
+    FROM resolver_link
+    WHERE registry_id = (SELECT id FROM resolver_registry WHERE gtin = $1 AND organization_id = $2::uuid)
+        AND serial IN ('', $3) AND lot IN ('', $4)
+    ORDER BY created_at, id
 """)
 
 _REPLAYS = Statement("""
@@ -128,9 +139,19 @@ def read(keys: Collection[str], *, with_spots: bool = False) -> dict[str, Stored
     return units
 
 
+def read_one(key: str) -> StoredUnit:
+    return read([key])[key]
+
+
+def links(unit: StoredUnit, lot: str) -> list[tuple[Any, ...]]:
+    """The trusted owner's links for the product, this lot and this unit, as rows for a Target."""
+    known = unit.registration
+    return _LINKS.rows(unit.key[:14], known.owner, unit.key[14:], lot) if known.has_links else []
+
+
 @lru_cache(maxsize=1024)
 def _registration(columns: tuple[Any, ...]) -> Registration:
-    owner, policy, has_serials, is_issued, blocked_reason, blocked_at = columns
+    owner, policy, has_serials, is_issued, blocked_reason, blocked_at, has_links, is_catalogued = columns
     return Registration(
         (owner or "").replace("-", ""),
         Policy(**orjson.loads(policy or "{}")),
@@ -138,6 +159,8 @@ def _registration(columns: tuple[Any, ...]) -> Registration:
         bool(is_issued),
         blocked_reason or "",
         blocked_at or 0,
+        bool(has_links),
+        bool(is_catalogued),
     )
 
 

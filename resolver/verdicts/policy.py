@@ -38,7 +38,7 @@ class Policy:
 
 
 class Registration(NamedTuple):
-    """The trusted owner's word on one unit. With no trusted owner, all of it is blank."""
+    """The trusted owner's word on one unit. With no trusted owner, only `is_catalogued` is set."""
 
     owner: str = ""
     policy: Policy = Policy()
@@ -46,3 +46,5 @@ class Registration(NamedTuple):
     is_issued: bool = False
     blocked_reason: str = ""
     blocked_at: float = 0
+    has_links: bool = False
+    is_catalogued: bool = False

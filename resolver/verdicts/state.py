@@ -80,6 +80,12 @@ class UnitState:
         self.shoppers[scan.shopper] = int(scan.at)
         if len(self.shoppers) > max(SHOPPERS_REMEMBERED, max_shoppers + 1):
             del self.shoppers[next(iter(self.shoppers))]
+        self.add_position(scan)
+
+    def has_just_seen(self, shopper: str, now: float) -> bool:
+        return now - self.shoppers.get(shopper, 0) <= REPEAT_SECONDS
+
+    def add_position(self, scan: Sighting) -> None:
         if scan.lat or scan.lon:
             # An address keeps its first position and its latest, so it cannot crowd the others out.
             own = [position for position in self.positions if position.who == scan.shopper]

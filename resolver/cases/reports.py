@@ -1,0 +1,20 @@
+"""A shopper's report on a flagged unit."""
+
+from uuid import UUID
+
+from resolver.cases import reviews
+from resolver.models import Case, CaseEvent
+from resolver.scans import recording
+
+MAX_LENGTH = 1000
+REPORT = "report"
+
+
+def file(key: str, message: str) -> None:
+    """A report on a clean unit is dropped unremarked, or sending one would be a way to check units."""
+    verdict = recording.look_up(key)
+    if verdict.findings:
+        reviews.review([key])
+        owner = verdict.registration.owner
+        if case := Case.objects.filter(key=key, organization=UUID(owner) if owner else None).first():
+            CaseEvent.objects.create(case=case, kind=REPORT, actor="A shopper", note=message)

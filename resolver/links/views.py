@@ -1,0 +1,125 @@
+"""The GS1-conformant resolver, for GTINs."""
+
+from urllib.parse import parse_qs, quote
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+
+from certifications import certificates
+from closient.gs1 import DigitalLink
+from closient.web.errors import MethodNotAllowed, NotFound
+from closient.web.replies import add_reply_headers, json_reply
+from closient.web.routing import CORS, METHODS, preflight
+from products import catalog
+from products.api.schemas import ProductRecord, shown
+from resolver.links import choosing, linksets, paths, types
+from resolver.links.choosing import Target
+from resolver.links.linksets import LINKSET_JSON
+from resolver.pages.rendering import page, readable
+from resolver.scans import store, visits
+from resolver.scans.store import StoredUnit
+from resolver.verdicts.verdict import AUTHENTIC
+
+_HEADERS = CORS | {"Access-Control-Allow-Methods": METHODS, "Vary": "Accept, Accept-Language"}
+_OFFERED = ["text/html", LINKSET_JSON, "application/json"]
+_KEPT_IN_A_QUERY = "%/:=&?+!$'()*,;@[]~"
+
+
+@readable
+def resolve(request: HttpRequest, path: str = "") -> HttpResponse:
+    if request.method == "OPTIONS":
+        return preflight()
+    add_reply_headers(request, _HEADERS)
+    if request.method not in ("GET", "HEAD"):
+        raise MethodNotAllowed(METHODS)
+    link = paths.parse(path)
+    unit = store.read_one(link.gtin.value + (link.serial or ""))
+    if not unit.registration.is_catalogued:
+        raise NotFound(f"No product has the GTIN {link.gtin}.")
+    owners = [Target(*row) for row in store.links(unit, link.lot or "")]
+    query, accept = request.META.get("QUERY_STRING", ""), request.META.get("HTTP_ACCEPT", "")
+    wanted = parse_qs(query).get("linkType", [""])[-1] if query else ""
+    form = request.get_preferred_type(_OFFERED) if "json" in accept else None
+    if wanted in ("linkset", "all") or form == LINKSET_JSON:
+        return _linkset(request, link, unit, owners)
+    if wanted and types.canonical(wanted) not in (types.DEFAULT, types.DEFAULT_MULTI):
+        return _of_type(request, link, owners, wanted)
+    if form == "application/json" and not wanted:
+        return json_reply(ProductRecord(**shown(catalog.find(link.gtin.value), None)).model_dump())
+    candidates = _defaults(request, link, unit, owners, is_a_scan=visits.is_a_person(request))
+    return _redirect(request, link, choosing.best(candidates, request)[0])
+
+
+def _defaults(
+    request: HttpRequest, link: DigitalLink, unit: StoredUnit, owners: list[Target], *, is_a_scan: bool
+) -> list[Target]:
+    """The brand's default is for a unit that was checked and found clean.
+
+    That choice tells the verdict, so it uses up a check. Past the limit, every unit leads to the page.
+    """
+    chosen = choosing.defaults(owners)
+    if link.serial and (chosen or is_a_scan):
+        verdict = visits.check(request, unit, record=is_a_scan)
+        if verdict is None or verdict.status != AUTHENTIC:
+            chosen = []
+    return chosen or [linksets.page_target(link)]
+
+
+def _all_links(link: DigitalLink, owners: list[Target]) -> tuple[str, dict[str, list[Target]]]:
+    product = catalog.find(link.gtin.value)
+    built_in = linksets.built_in(link, certificates.of(product).exists())
+    return product.product_name or product.gtin, choosing.by_type(owners, built_in)
+
+
+def _linkset(request: HttpRequest, link: DigitalLink, unit: StoredUnit, owners: list[Target]) -> HttpResponse:
+    name, targets = _all_links(link, owners)
+    defaults = _defaults(request, link, unit, owners, is_a_scan=False)
+    # The standard wants the default link listed under a type that describes it, too.
+    if defaults[0] not in targets[defaults[0].link_type]:
+        targets[defaults[0].link_type].append(defaults[0])
+    targets = {
+        types.DEFAULT: defaults[:1],
+        **({types.DEFAULT_MULTI: defaults} if defaults[1:] else {}),
+        **targets,
+    }
+    document = linksets.document(link, name, targets)
+    return json_reply(document, content_type=LINKSET_JSON, headers={"Link": linksets.CONTEXT_LINK})
+
+
+def _of_type(request: HttpRequest, link: DigitalLink, owners: list[Target], wanted: str) -> HttpResponse:
+    name, targets = _all_links(link, owners)
+    link_type = types.canonical(wanted) or ""
+    if link_type not in targets:
+        raise NotFound(f"This product has no link of the type {wanted[:100]!r}.")
+    tied = choosing.best(targets[link_type], request)
+    if len(tied) == 1:
+        return _redirect(request, link, tied[0])
+    if "text/html" in request.headers.get("Accept", ""):
+        return page(request, "choices.html", {"name": name, "targets": tied}, 300)
+    choices = linksets.document(link, name, {link_type: tied})
+    return json_reply(choices, 300, LINKSET_JSON, {"Link": linksets.CONTEXT_LINK})
+
+
+def _redirect(request: HttpRequest, link: DigitalLink, target: Target) -> HttpResponse:
+    location = target.href
+    if query := request.META.get("QUERY_STRING"):
+        address, mark, fragment = location.partition("#")
+        passed_on = quote(query, _KEPT_IN_A_QUERY, encoding="latin-1", errors="replace")
+        location = f"{address}{'&' if '?' in address else '?'}{passed_on}{mark}{fragment}"
+    linkset = f'<{settings.BASE_URL}{link.path}?linkType=linkset>; rel="linkset"; type="{LINKSET_JSON}"'
+    return HttpResponse(status=307, headers={"Location": location, "Link": linkset})
+
+
+def describe(request: HttpRequest) -> HttpResponse:
+    """The resolver description file."""
+    if request.method == "OPTIONS":
+        return preflight()
+    description = {
+        "name": "Closient",
+        "resolverRoot": settings.BASE_URL,
+        "supportedPrimaryKeys": ["01"],
+        "supportedLinkType": [{"namespace": types.VOCABULARY, "prefix": "gs1:"}],
+        "linkTypeDefaultCanBeLinkset": False,
+        "jsonLdContextLocation": linksets.CONTEXT,
+    }
+    return json_reply(description, headers=CORS)

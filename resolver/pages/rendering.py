@@ -1,0 +1,54 @@
+"""Pages for shoppers: in their language, under a strict content security policy."""
+
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.template.loader import render_to_string
+from django.utils import translation
+
+from closient.web.failures import as_problem
+
+_POLICY = {
+    "default-src": "'none'",
+    "style-src": "'self'",
+    "script-src": "'self'",
+    "img-src": "'self'",
+    "form-action": "'self'",
+    "base-uri": "'none'",
+    "frame-ancestors": "'none'",
+}
+
+
+def page(
+    request: HttpRequest,
+    template: str,
+    context: Mapping[str, Any],
+    status: int = 200,
+    policy: Mapping[str, str] | None = None,
+) -> HttpResponse:
+    with translation.override(translation.get_language_from_request(request)):
+        html = render_to_string(f"resolver/{template.removeprefix('resolver/')}", context)
+    directives = "; ".join(f"{name} {value}" for name, value in {**_POLICY, **(policy or {})}.items())
+    headers = {"Content-Security-Policy": directives, "Referrer-Policy": "same-origin"}
+    return HttpResponse(html, status=status, headers=headers)
+
+
+def readable(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """Give a browser a page for each refusal. Other callers get the usual problem document."""
+
+    @wraps(view)
+    def answer(request: HttpRequest, **arguments: Any) -> HttpResponse:
+        try:
+            return view(request, **arguments)
+        except Exception as error:
+            if "text/html" not in request.META.get("HTTP_ACCEPT", ""):
+                raise
+            problem = as_problem(error)
+        response = page(request, "error.html", {"problem": problem}, problem.status)
+        for name, value in problem.headers.items():
+            response[name] = value
+        return response
+
+    return answer

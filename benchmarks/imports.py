@@ -4,14 +4,12 @@ The rows are Open Food Facts' from ../shared/data, repeated under new GTINs.
 """
 
 import itertools
-import os
-import subprocess
 import sys
-import time
 from pathlib import Path
 
+from benchmarks.measuring import run_import
 from closient.gs1 import check_digit
-from tests.processes import CLOSIENT, Server
+from tests.processes import Server
 
 SAMPLE = Path(__file__).resolve().parents[2] / "shared" / "data" / "products" / "open_food_facts_1000.tsv"
 
@@ -29,19 +27,11 @@ def measure(count: int) -> str:
     with Server() as server:
         dump = server.folder / "dump.tsv"
         write_dump(dump, count)
-        command = [CLOSIENT, "import_products", str(dump), "--source", "open_food_facts"]
-        started = time.monotonic()
-        with subprocess.Popen(
-            command, env=server.env, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-        ) as run:
-            _, status, usage = os.wait4(run.pid, 0)
-            seconds, summary = time.monotonic() - started, run.communicate()[0].decode()
-    if status or f" {count} created" not in summary:
-        sys.exit(f"The import failed: {summary}")
+        cost = run_import(server, "import_products", str(dump), "--source", "open_food_facts", creates=count)
     return (
-        f"{count:,} rows: {count / seconds:,.0f} a second, "
-        f"{count / (usage.ru_utime + usage.ru_stime):,.0f} a second of the command's CPU time, "
-        f"peak memory {usage.ru_maxrss / 1024:.0f} MB"
+        f"{count:,} rows: {count / cost.seconds:,.0f} a second, "
+        f"{count / cost.cpu_seconds:,.0f} a second of the command's CPU time, "
+        f"peak memory {cost.peak_mb:.0f} MB"
     )
 
 

@@ -1,0 +1,37 @@
+"""False alerts and clones caught, simulated: `python -m benchmarks.simulation [--seed N]`."""
+
+import argparse
+import os
+
+import django
+
+from benchmarks.simulation import counterfeits, honest, report
+from benchmarks.simulation.world import World
+
+
+def simulate(seed: int) -> None:
+    # These settings use a throwaway embedded database, whatever the environment says.
+    os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
+    django.setup()
+    from benchmarks.simulation import playing
+    from closient.db.migrate import ensure_migrated
+
+    ensure_migrated()
+    world = World(seed)
+    stories = honest.population(world) + counterfeits.population(world)
+    player = playing.Player(stories)
+    player.play()
+    units = playing.look_up(stories)
+    print(
+        f"Simulated, with seed {seed}.",
+        *report.honest(player.answers, units, player.refused),
+        report.counterfeits(player.answers, units),
+        report.cases(stories, playing.open_cases()),
+        sep="\n\n",
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.simulation")
+    parser.add_argument("--seed", type=int, default=1)
+    simulate(parser.parse_args().seed)

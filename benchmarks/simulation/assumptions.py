@@ -1,0 +1,50 @@
+"""How often each mishap happens. These are assumptions, not measurements."""
+
+HONEST_UNITS = 40_000
+UNITS_PER_COUNTERFEITER = 300
+
+# Of units.
+THROUGH_A_DEPOT = 0.30
+AIR_FREIGHT = 0.03
+RECEIVED_AT_THE_SHOP = 0.60
+STOCK_COUNT = 0.10
+SHELF_CROWD = 0.005
+HARVESTED = 0.01
+LYING_ADDRESSES = 0.003
+SOLD = 0.90
+# Of units whose brand declares its registry complete.
+SERIAL_UPLOADED_LATE = 0.002
+
+# Of sold units.
+RETURNED = 0.04
+ONE_UNRECORDED_RETURN = 0.01
+TWO_UNRECORDED_RETURNS = 0.002
+UNRECORDED_RETURN_MOVED = 0.0005
+SCANNED_BY_ITS_OWNER = 0.25
+OWNER_SCANS_50_TIMES = 0.002
+GIFT_ABROAD = 0.01
+
+# Of recorded returns.
+RESOLD_ELSEWHERE = 0.30
+RETURN_UPLOADED_LATE = 0.10
+
+# Of sales.
+DOUBLE_BEEP = 0.03
+CAPS_LOCK = 0.001
+WRONG_LAYOUT = 0.001
+
+# Of retailers' scans.
+UPLOADED_LATE = 0.05
+RETRIED = 0.02
+CLOCK_OFF = 0.10
+CLOCK_OFF_MINUTES = 10
+
+# Of shops, and then of their scans. The errors are standard deviations on each axis.
+GPS_ONLY = 0.25
+POOR_FIX = 0.02
+GOOD_FIX_METRES, POOR_FIX_METRES = 20, 200
+
+# Of shoppers.
+GIVES_A_POSITION = 0.30
+BEHIND_A_CARRIER = 0.10
+CARRIER_ADDRESSES = 20

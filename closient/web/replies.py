@@ -27,5 +27,13 @@ def json_reply(
     return HttpResponse(to_json(data), content_type, status, headers=headers)
 
 
+class Redirect(HttpResponse):
+    """To an address that is already checked and encoded, which Django's own class would do again."""
+
+    def __init__(self, url: str, status: int, headers: Mapping[str, str] | None = None) -> None:
+        super().__init__(status=status, headers={"Location": url, **(headers or {})})
+        self.url = url
+
+
 def add_reply_headers(request: HttpRequest, headers: Mapping[str, str]) -> None:
     request.META.setdefault(REPLY_HEADERS, {}).update(headers)

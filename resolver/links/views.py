@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from certifications import certificates
 from closient.gs1 import DigitalLink
 from closient.web.errors import MethodNotAllowed, NotFound
-from closient.web.replies import add_reply_headers, json_reply
+from closient.web.replies import Redirect, add_reply_headers, json_reply
 from closient.web.routing import CORS, METHODS, preflight
 from products import catalog
 from products.api.schemas import ProductRecord, shown
@@ -107,7 +107,7 @@ def _redirect(request: HttpRequest, link: DigitalLink, target: Target) -> HttpRe
         passed_on = quote(query, _KEPT_IN_A_QUERY, encoding="latin-1", errors="replace")
         location = f"{address}{'&' if '?' in address else '?'}{passed_on}{mark}{fragment}"
     linkset = f'<{settings.BASE_URL}{link.path}?linkType=linkset>; rel="linkset"; type="{LINKSET_JSON}"'
-    return HttpResponse(status=307, headers={"Location": location, "Link": linkset})
+    return Redirect(location, 307, {"Link": linkset})
 
 
 def describe(request: HttpRequest) -> HttpResponse:

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from closient.gs1 import DigitalLink, Gs1Error, Gtin, check_serial, parse_code
 from closient.web.errors import BadRequest, Forbidden, Invalid, NotFound
+from closient.web.replies import Redirect
 from orgs import addresses, limits
 from products.models import Product
 from resolver.cases import reports
@@ -32,7 +33,7 @@ def scan(request: HttpRequest) -> HttpResponse:
         link = DigitalLink(Gtin.parse(code.gtin), code.variant, code.lot, code.serial)
     except Gs1Error as error:
         raise BadRequest(str(error)) from None
-    return _see(paths.page_path(link))
+    return Redirect(paths.page_path(link), 303)
 
 
 @readable
@@ -94,8 +95,4 @@ def _take_form(request: HttpRequest, link: DigitalLink) -> HttpResponse:
         limits.enforce(request, REPORT_LIMIT, shopper)
         reports.file(unit.key, message)
     path = paths.page_path(link)
-    return _see(f"{path}{'&' if '?' in path else '?'}done={done}")
-
-
-def _see(path: str) -> HttpResponse:
-    return HttpResponse(status=303, headers={"Location": path})
+    return Redirect(f"{path}{'&' if '?' in path else '?'}done={done}", 303)

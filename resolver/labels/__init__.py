@@ -1,0 +1,1 @@
+"""Codes to print: one label as an image, or a lot as a PDF."""

@@ -1,5 +1,5 @@
 // Finds a product's code in a picture. The WebAssembly reader is fetched on first use.
-const FORMATS = ["QRCode", "DataMatrix", "EANUPC", "DataBar", "Code128", "ITF"];
+const FORMATS = ["QRCode", "DataMatrix", "EANUPC", "DataBar", "Code128", "ITF14"];
 const MARGIN = 16; // For a picture that is cropped right up to the code.
 const canvas = document.createElement("canvas");
 const vendored = (name) => new URL(`zxing-wasm/${name}`, import.meta.url).href;

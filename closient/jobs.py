@@ -4,6 +4,7 @@ from closient.serve.worker import Job
 from orgs import counters
 from products import prefix_check
 from resolver.cases import reviews
+from resolver.overview import rollups
 from resolver.webhooks import sender
 
 WEBHOOK_SENDERS = 4
@@ -13,6 +14,7 @@ JOBS = [
     Job("clear old webhook deliveries", every=3600, run=sender.clear_old),
     Job("notice cases whose owner changed", every=5, run=reviews.notice_new_owners),
     Job("review cases", every=1, run=reviews.review_waiting),
+    Job("roll up scans", every=3, run=rollups.advance),
     Job("check claims", every=1, run=prefix_check.check_claims),
     Job("drop spent rate counters", every=60, run=counters.drop_spent),
 ]

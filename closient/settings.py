@@ -147,4 +147,21 @@ UNFOLD = {
     "SITE_SYMBOL": "verified_user",
     "SITE_FAVICONS": [{"rel": "icon", "href": f"{STATIC_URL}closient/icon.svg"}],
     "STYLES": [f"{STATIC_URL}closient/staff.css"],
+    "DASHBOARD_CALLBACK": "resolver.overview.dashboard.context",
+    "SIDEBAR": {"navigation": "resolver.overview.sidebar.navigation"},
+    "COLORS": {
+        "primary": {
+            "50": "#effaf7",
+            "100": "#d5f3eb",
+            "200": "#aee8da",
+            "300": "#86dfcb",
+            "400": "#63d3bb",
+            "500": "#2fb098",
+            "600": "#0f6b5c",
+            "700": "#0d5d50",
+            "800": "#0b4b41",
+            "900": "#093a32",
+            "950": "#08241f",
+        }
+    },
 }

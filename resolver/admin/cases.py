@@ -3,6 +3,8 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.contrib.auth.models import User
+from django.db.models import QuerySet
+from django.http import HttpRequest
 from django.template.loader import render_to_string
 from unfold.widgets import UnfoldAdminSelectWidget
 
@@ -14,6 +16,7 @@ from resolver.admin.units import UnitKeyedAdmin
 from resolver.cases import decisions, timeline
 from resolver.cases.ledger import Decision
 from resolver.models import Case, Cause
+from resolver.overview import anomalies, places
 from resolver.verdicts.marks import CONFIRMED, DISMISSED, OPEN
 
 _STATUSES = {"confirm": CONFIRMED, "dismiss": DISMISSED, "reopen": OPEN}
@@ -28,15 +31,34 @@ class CaseForm(DecisionForm):
     )
 
 
+class AnomalyFilter(admin.SimpleListFilter):
+    title = "anomaly type"
+    parameter_name = "type"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return list(anomalies.NAMES.items())
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Case]) -> QuerySet[Case]:
+        return queryset.filter(types__contains=[self.value()]) if self.value() else queryset
+
+
 @admin.register(Case)
 class CaseAdmin(DecisionAdmin, UnitKeyedAdmin):
     list_display = ["opened_at", "gtin", "serial", "status", "anomaly_types", "organization"]
     list_display_links = ["opened_at", "serial"]
-    list_filter = ["status", ("organization", admin.EmptyFieldListFilter)]
+    list_filter = ["status", AnomalyFilter, ("organization", admin.EmptyFieldListFilter)]
     list_select_related = ["organization"]
     paginator = CappedPaginator
     show_full_result_count = False
-    fields = readonly_fields = ("product", "serial", "organization", "status", "verdict", "timeline")
+    fields = readonly_fields = (
+        "product",
+        "serial",
+        "organization",
+        "status",
+        "verdict",
+        "places",
+        "timeline",
+    )
     decision_form = CaseForm
     decisions = {
         "confirm": "Confirm as counterfeit",
@@ -45,11 +67,14 @@ class CaseAdmin(DecisionAdmin, UnitKeyedAdmin):
     }
 
     def anomaly_types(self, case: Case) -> str:
-        return ", ".join(case.types)
+        return anomalies.in_words(case.types)
 
     def product(self, case: Case) -> str:
         product = Product.objects.filter(gtin=case.gtin).first()
         return admin_link(product) if product else f"{case.gtin}, which is not in the catalog"
+
+    def places(self, case: Case) -> str:
+        return render_to_string("admin/resolver/places.html", places.drawing(timeline.of(case)))
 
     def timeline(self, case: Case) -> str:
         return render_to_string("admin/resolver/timeline.html", {"entries": timeline.of(case)})

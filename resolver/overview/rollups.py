@@ -1,0 +1,75 @@
+"""Counts each scan into its day exactly once, away from the scan path.
+
+A slice's counts and the watermark move in one transaction, so a crash repeats or loses nothing.
+"""
+
+from datetime import datetime, timedelta
+
+from django.db import connection, transaction
+from django.db.models import Min
+
+from closient.db.advisory import try_transaction_lock
+from resolver.models import Scan, Watermark
+
+SLICE = timedelta(minutes=10)
+# A transaction takes its start time a moment before it shows in pg_stat_activity.
+LAG = timedelta(seconds=2)
+# For a session whose transactions we are not allowed to see, such as another role's.
+BLIND_LAG = timedelta(minutes=15)
+_TICK = timedelta(microseconds=1)
+
+# A scan's received_at is its transaction's start, so any transaction still open may yet add one there.
+_HORIZON = """
+    SELECT least(now() - %(lag)s, min(coalesce(xact_start, now() - %(blind)s)) - %(tick)s)
+    FROM pg_stat_activity
+    WHERE datname = current_database() AND pid <> pg_backend_pid()
+        AND coalesce(backend_type, 'client backend') = 'client backend'
+        AND (xact_start IS NOT NULL OR coalesce(state, 'disabled') = 'disabled')
+        AND has_table_privilege(usesysid, 'resolver_scan', 'INSERT')
+"""
+
+_COUNT = """
+    WITH slice AS (
+        SELECT left(unit_id, 14) AS gtin, (scanned_at AT TIME ZONE 'UTC')::date AS day,
+               count(*) AS scans, count(*) FILTER (WHERE alerted) AS alerts
+        FROM resolver_scan WHERE received_at > %s AND received_at <= %s
+        GROUP BY 1, 2
+    ), by_product AS (
+        INSERT INTO resolver_productday AS held (gtin, day, scans, alerts)
+        SELECT gtin, day, scans, alerts FROM slice
+        ON CONFLICT (gtin, day) DO UPDATE
+            SET scans = held.scans + excluded.scans, alerts = held.alerts + excluded.alerts
+    )
+    INSERT INTO resolver_totalday AS held (day, scans, alerts)
+    SELECT day, sum(scans), sum(alerts) FROM slice GROUP BY day
+    ON CONFLICT (day) DO UPDATE
+        SET scans = held.scans + excluded.scans, alerts = held.alerts + excluded.alerts
+"""
+
+
+def watermark() -> datetime | None:
+    """Scans with `received_at` up to this are counted, and may be purged. None before the first run."""
+    return Watermark.objects.values_list("through", flat=True).first()
+
+
+@transaction.atomic
+def advance(lag: timedelta = LAG) -> bool:
+    """Count one slice, and tell whether more wait. The caller's transaction may record no scan after it."""
+    if not try_transaction_lock("roll up scans"):
+        return False
+    with connection.cursor() as cursor:
+        # Apart from the count, whose snapshot must be taken after this look at who is still writing.
+        cursor.execute(_HORIZON, {"lag": lag, "blind": BLIND_LAG, "tick": _TICK})
+        horizon: datetime = cursor.fetchone()[0]
+        start = watermark() or _beginning(horizon)
+        end = min(start + SLICE, horizon)
+        if end < start:
+            return False
+        cursor.execute(_COUNT, [start, end])
+    Watermark(id=1, through=end).save()
+    return end < horizon
+
+
+def _beginning(horizon: datetime) -> datetime:
+    first: datetime | None = Scan.objects.aggregate(first=Min("received_at"))["first"]
+    return min(first - _TICK, horizon) if first else horizon

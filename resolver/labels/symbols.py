@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
 from django.conf import settings
 
@@ -47,7 +47,7 @@ def encode(link: DigitalLink, symbology: Symbology, expiry: date | None = None) 
         barcode = zxingcpp.create_barcode(
             _element_string(link, expiry), zxingcpp.BarcodeFormat.DataMatrix, gs1=True, force_square=True
         )
-    image = barcode.to_image(add_quiet_zones=False)
+    image: Any = barcode.to_image(add_quiet_zones=False)  # Its stubs do not say that it is a buffer.
     pixels, width, quiet = bytes(memoryview(image)), image.shape[1], QUIET_ZONES[symbology]
     side, blank = LIGHT * quiet, [LIGHT * (width + 2 * quiet)] * quiet
     rows = [side + pixels[start : start + width] + side for start in range(0, len(pixels), width)]

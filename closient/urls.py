@@ -3,16 +3,20 @@ from django.urls import path, re_path
 
 from certifications import logos
 from closient.api import api
+from closient.demo.codes import codes_page
 from closient.web.health import healthz
 from resolver.links import views as resolver
 from resolver.pages import views as pages
+from resolver.pages.home import home
 
 urlpatterns = [
     re_path(r"^01(?:/(?P<path>[\s\S]*))?\Z", resolver.resolve),
+    path("", home),
     path("", api.urls),
     path("p/01/<text:path>", pages.product_page),
     path("scan", pages.scan),
     path(".well-known/gs1resolver", resolver.describe),
+    path("demo", codes_page),
     path("healthz", healthz),
     path("certifications/logos/<slug:digest>.png", logos.serve),
     path("admin/", admin.site.urls),

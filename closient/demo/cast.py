@@ -15,7 +15,7 @@ from orgs.models import ApiKey, CompanyPrefix, Organization, Role
 ADMIN_NAME = "demo"
 # GS1 keeps the prefix 952 for demonstrations.
 BRAND_PREFIX = "9521101"
-_BRAND_ID, _WEST_ID, _EAST_ID = (f"00000000-0000-4000-8000-00000000de0{n}" for n in (1, 2, 3))
+_BRAND_ID, WEST_ID, EAST_ID, OVERSEAS_ID = (f"0000000000004000800000000000de0{n}" for n in (1, 2, 3, 4))
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,9 @@ def exists() -> bool:
 def assemble() -> Cast:
     brand = _member(_BRAND_ID, "Demo Foods", is_retailer=False)
     CompanyPrefix.objects.get_or_create(organization=brand.organization, digits=BRAND_PREFIX)
-    west = _member(_WEST_ID, "Demo Market West", is_retailer=True)
-    east = _member(_EAST_ID, "Demo Market East", is_retailer=True)
+    west = _member(WEST_ID, "Demo Market West", is_retailer=True)
+    east = _member(EAST_ID, "Demo Market East", is_retailer=True)
+    _organization(OVERSEAS_ID, "Demo Market Pacific", is_retailer=True)
     password = _derived("admin")[:20]
     admin = User.objects.filter(username=ADMIN_NAME).first()
     return Cast(
@@ -53,10 +54,14 @@ def _derived(purpose: str) -> str:
     return salted_hmac("closient.demo", purpose, algorithm="sha256").hexdigest()[:32]
 
 
-def _member(pk: str, name: str, *, is_retailer: bool) -> Member:
+def _organization(pk: str, name: str, *, is_retailer: bool) -> Organization:
     Organization.objects.get_or_create(pk=pk, defaults={"name": name, "is_retailer": is_retailer})
-    organization = Organization.objects.get(pk=pk)
-    secret = keys.with_checksum(_derived(pk))
+    return Organization.objects.get(pk=pk)
+
+
+def _member(pk: str, name: str, *, is_retailer: bool) -> Member:
+    organization = _organization(pk, name, is_retailer=is_retailer)
+    secret = keys.with_checksum(_derived(str(organization.pk)))
     if not ApiKey.objects.filter(digest=keys.digest(secret)).exists():
         keys.store(ApiKey(organization=organization, name="Demo key", role=Role.MANAGER), secret)
     return Member(organization, secret)

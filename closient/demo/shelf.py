@@ -9,6 +9,7 @@ from products import catalog, prefix_check, reports
 
 ACTOR = "The demo"
 GTIN, TEA, OIL, DISPUTED = "09521101530018", "09521101530025", "09521101530032", "09521101530049"
+COFFEE, SERUM = "09521101773019", "09521101773026"
 
 _PRODUCTS = {
     GTIN: {
@@ -25,6 +26,8 @@ _PRODUCTS = {
         "ingredients": "Green tea, jasmine 3%",
     },
     OIL: {"product_name": "Extra virgin olive oil", "net_content": "750 ml", "country_of_origin": "GR"},
+    COFFEE: {"product_name": "Espresso beans", "net_content": "500 g", "country_of_origin": "CO"},
+    SERUM: {"product_name": "Rosehip face serum", "brand": "Demo Care", "net_content": "30 ml"},
 }
 
 

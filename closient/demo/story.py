@@ -1,27 +1,91 @@
-"""One honest unit, and one clone."""
+"""The units that the tour and the page of codes point to, among a month of trade."""
 
-import time
+from datetime import timedelta
 
-from closient.demo import shelf
-from closient.demo.cast import Cast, Member
-from closient.demo.shelf import GTIN
-from orgs.locations import Location
+from certifications.models import today
+from closient.demo import month, shelf
+from closient.demo.cast import Cast
+from closient.demo.shelf import ACTOR, COFFEE, GTIN, OIL, SERUM, TEA
+from closient.demo.shops import CALGARY, DEPOT, MONTREAL, SEATTLE, TOKYO, TORONTO, VANCOUVER
+from resolver.cases import decisions, harvests, reports
+from resolver.cases.ledger import Decision
+from resolver.links import editing
+from resolver.models import BlockReason, Case, Cause, Link
+from resolver.overview import rollups
+from resolver.registry import issuing, registries
 from resolver.scans import recording
-from resolver.verdicts.sightings import SALE, Sighting, unit_key
+from resolver.verdicts.marks import CONFIRMED, DISMISSED
+from resolver.verdicts.policy import DEFAULT_MAX_SHOPPERS
+from resolver.verdicts.rules import HARVEST_SERIALS
+from resolver.verdicts.sightings import RECEIVING, Sighting, unit_key
 
 HONEST, CLONE = "HONEST1", "CLONE1"
-VANCOUVER = Location("", 49.2827, -123.1207)
-TORONTO = Location("", 43.6532, -79.3832)
-DAY = 86_400
+CLEAN, CLONED = unit_key(GTIN, HONEST), unit_key(GTIN, CLONE)
+FAKE, TRAVELLER, CROWDED = unit_key(SERUM, "FAKE1"), unit_key(TEA, "JOURNEY1"), unit_key(SERUM, "CROWD1")
+RESTOCKED, RETURNED = unit_key(COFFEE, "RESTOCK1"), unit_key(COFFEE, "RETURN1")
+ISSUED, INVENTED, RECALLED = (unit_key(OIL, serial) for serial in ("EVGOOD0001", "EVFAKE0001", "EVBACK0001"))
+LOTS = {ISSUED: "L2041", RECALLED: "L2042"}
 
 
 def tell(cast: Cast) -> None:
     shelf.stock(cast)
-    _sell(cast.west, VANCOUVER, HONEST, days_ago=3)
-    _sell(cast.west, VANCOUVER, CLONE, days_ago=2)
-    _sell(cast.east, TORONTO, CLONE, days_ago=1)
+    trade, harvest = month.scans(), _harvest()
+    _register_oil(cast, {scan.key for scan in trade if scan.key.startswith(OIL)})
+    _link_tea(cast)
+    recording.record(sorted([*trade, *_incidents(), *harvest], key=lambda scan: scan.at))
+    harvests.check(harvest[-1], cast.brand.organization.id.hex)
+    reports.file(FAKE, "Bought at a street stall. The seal was loose and the print is blurred.")
+    reports.file(TRAVELLER, "The box is a paler green than the one that I usually buy.")
+    _decide(FAKE, CONFIRMED, Decision(ACTOR, "A test purchase was not our formula."))
+    _decide(RETURNED, DISMISSED, Decision(ACTOR, "The shop found the refund slip.", Cause.RETURN))
+    # No lag is needed: it is counted back from this transaction's start, which is well past.
+    while rollups.advance(lag=timedelta(0)):
+        pass
 
 
-def _sell(retailer: Member, shop: Location, serial: str, days_ago: float) -> None:
-    at = time.time() - days_ago * DAY
-    recording.record([Sighting(unit_key(GTIN, serial), SALE, at, retailer.organization.id.hex, *shop)])
+def _register_oil(cast: Cast, keys: set[str]) -> None:
+    policy = {"prefix": month.OIL_PREFIX, "min_length": 10, "max_length": 10, "charset": "upper_alphanumeric"}
+    lots, expiry = dict.fromkeys(keys, LOTS[ISSUED]) | LOTS, today() + timedelta(540)
+    with registries.editing(OIL, cast.brand.organization) as registry:
+        registries.declare(registry, {**policy, "registry_complete": True})
+        issuing.register(registry, (issuing.Issued(key[14:], lot, expiry) for key, lot in lots.items()))
+        registries.block_lot(registry, LOTS[RECALLED], BlockReason.RECALLED)
+
+
+def _link_tea(cast: Cast) -> None:
+    link = {"link_type": "gs1:recipeInfo", "href": "https://example.com/tea", "title": "How to brew it"}
+    with registries.locked(TEA, cast.brand.organization) as registry:
+        editing.save(registry, Link(), link)
+
+
+def _incidents() -> list[Sighting]:
+    return [
+        VANCOUVER.scan(CLEAN, 3),
+        VANCOUVER.scan(CLONED, 2),
+        TORONTO.scan(CLONED, 1),
+        SEATTLE.scan(ISSUED, 4),
+        MONTREAL.scan(INVENTED, 2.5),
+        CALGARY.scan(RECALLED, 0.001),
+        *(shop.scan(FAKE, days) for shop, days in ((CALGARY, 20), (MONTREAL, 17), (TOKYO, 15))),
+        DEPOT.scan(TRAVELLER, 9, RECEIVING),
+        TORONTO.scan(TRAVELLER, 6),
+        TORONTO.shopper(TRAVELLER, 5.8, 1, offset=0.1),
+        SEATTLE.scan(TRAVELLER, 0.55),
+        TOKYO.scan(TRAVELLER, 0.5),
+        TOKYO.shopper(TRAVELLER, 0.3, 2, offset=-0.1),
+        MONTREAL.scan(RESTOCKED, 14),
+        DEPOT.scan(RESTOCKED, 10, RECEIVING),
+        SEATTLE.scan(RETURNED, 22),
+        CALGARY.scan(RETURNED, 18),
+        *(TORONTO.shopper(CROWDED, 16 - n / 2, 100 + n) for n in range(DEFAULT_MAX_SHOPPERS + 5)),
+    ]
+
+
+def _harvest() -> list[Sighting]:
+    """One address works along a shelf."""
+    keys = [unit_key(SERUM, f"SHELF{n:02}") for n in range(HARVEST_SERIALS)]
+    return [MONTREAL.shopper(key, 7 - n / 2000, 3) for n, key in enumerate(keys)]
+
+
+def _decide(key: str, status: str, decision: Decision) -> None:
+    decisions.decide(Case.objects.get(key=key), status, decision)

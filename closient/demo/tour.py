@@ -4,7 +4,8 @@ import secrets
 
 from closient.demo.cast import ADMIN_NAME, Cast
 from closient.demo.shelf import GTIN
-from closient.demo.story import CLONE, HONEST, TORONTO, VANCOUVER
+from closient.demo.shops import TORONTO, VANCOUVER
+from closient.demo.story import CLONE, HONEST
 
 
 def text(base_url: str, cast: Cast) -> str:
@@ -13,6 +14,7 @@ def text(base_url: str, cast: Cast) -> str:
     return f"""
 The demo is loaded. All of its data is simulated.
 
+  Codes to try  {base_url}/demo
   API docs      {base_url}/docs
   Admin         {base_url}/admin/  (user: {ADMIN_NAME}  password: {cast.password})
   Brand key     {cast.brand.secret}

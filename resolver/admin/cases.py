@@ -12,6 +12,7 @@ from closient.web.admin import CappedPaginator, admin_link
 from closient.web.decisions import DecisionAdmin, DecisionForm, staff_actor
 from closient.web.errors import Invalid
 from products.models import Product
+from resolver.admin.once import once
 from resolver.admin.units import UnitKeyedAdmin
 from resolver.cases import decisions, timeline
 from resolver.cases.ledger import Decision
@@ -69,13 +70,16 @@ class CaseAdmin(DecisionAdmin, UnitKeyedAdmin):
     def anomaly_types(self, case: Case) -> str:
         return anomalies.in_words(case.types)
 
+    @once
     def product(self, case: Case) -> str:
         product = Product.objects.filter(gtin=case.gtin).first()
         return admin_link(product) if product else f"{case.gtin}, which is not in the catalog"
 
+    @once
     def places(self, case: Case) -> str:
         return render_to_string("admin/resolver/places.html", places.drawing(timeline.of(case)))
 
+    @once
     def timeline(self, case: Case) -> str:
         return render_to_string("admin/resolver/timeline.html", {"entries": timeline.of(case)})
 

@@ -9,7 +9,8 @@ from django.template.loader import render_to_string
 from django.utils.html import format_html_join
 
 from closient.gs1 import Gs1Error, parse_unit
-from closient.web.admin import LargeTableAdmin, StaffAdmin, admin_link
+from closient.web.admin import MOST_ROWS_LISTED, LargeTableAdmin, StaffAdmin, admin_link
+from resolver.admin.once import once
 from resolver.models import Case, Unit
 from resolver.models.units import UnitKeyed
 from resolver.scans import recording
@@ -18,11 +19,14 @@ from resolver.verdicts.sightings import unit_key
 SCANS_SHOWN = 200
 
 
-def matching_units(term: str) -> Q:
+def matching_units(rows: QuerySet[Any], term: str) -> Q:
     """A serial or its start, a GTIN, both, or a scanned code. Each is a range of an index."""
     with suppress(Gs1Error):
         return Q(key=unit_key(*parse_unit(term)))
-    found = Q(key_serial__startswith=term)
+    # Fetched apart: in one query, PostgreSQL walks every key in order to reach a serial prefix that
+    # many units of one product share.
+    by_serial = rows.alias(key_serial=Substr("key", 15)).filter(key_serial__startswith=term)
+    found = Q(key__in=list(by_serial.order_by("key_serial").values_list("key", flat=True)[:MOST_ROWS_LISTED]))
     gtin, _, serial = term.partition(" ")
     if gtin.isdigit() and 8 <= len(gtin) <= 14:
         found |= Q(key__startswith=unit_key(gtin, serial.strip()))
@@ -32,18 +36,20 @@ def matching_units(term: str) -> Q:
 class UnitKeyedAdmin(StaffAdmin):
     search_fields = ["key"]
     search_help_text = "A serial, a GTIN, both, or a scanned code"
+    list_per_page = 50
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
     ) -> tuple[QuerySet[Any], bool]:
-        term, rows = search_term.strip(), queryset.alias(key_serial=Substr("key", 15))
-        return (rows.filter(matching_units(term)) if term else queryset), False
+        term = search_term.strip()
+        return (queryset.filter(matching_units(queryset, term)) if term else queryset), False
 
     @admin.display(description="GTIN")
     def gtin(self, row: UnitKeyed) -> str:
         return row.gtin
 
     @admin.display(description="Verdict now")
+    @once
     def verdict(self, row: UnitKeyed) -> str:
         if not row.serial:
             return "-"
@@ -74,10 +80,12 @@ class UnitAdmin(LargeTableAdmin, UnitKeyedAdmin):
     def places(self, unit: Unit) -> int:
         return unit.retail_places
 
+    @once
     def cases(self, unit: Unit) -> str:
         links = [[admin_link(case, case.get_status_display())] for case in Case.objects.filter(key=unit.key)]
         return format_html_join(", ", "{}", links) or "-"
 
+    @once
     def latest_scans(self, unit: Unit) -> str:
         scans = unit.scans.select_related("retailer").order_by("-number")[:SCANS_SHOWN]
         return render_to_string("admin/resolver/scans.html", {"scans": scans})

@@ -4,6 +4,7 @@ A slice's counts and the watermark move in one transaction, so a crash repeats o
 """
 
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db import connection, transaction
 from django.db.models import Min
@@ -57,9 +58,10 @@ def advance(lag: timedelta = LAG) -> bool:
     """Count one slice, and tell whether more wait. The caller's transaction may record no scan after it."""
     if not try_transaction_lock("roll up scans"):
         return False
+    lags: dict[str, Any] = {"lag": lag, "blind": BLIND_LAG, "tick": _TICK}
     with connection.cursor() as cursor:
         # Apart from the count, whose snapshot must be taken after this look at who is still writing.
-        cursor.execute(_HORIZON, {"lag": lag, "blind": BLIND_LAG, "tick": _TICK})
+        cursor.execute(_HORIZON, lags)
         horizon: datetime = cursor.fetchone()[0]
         start = watermark() or _beginning(horizon)
         end = min(start + SLICE, horizon)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from resolver.models import Case
 from resolver.overview import anomalies, plot
 from resolver.verdicts import rules
-from tests.actors import CITIES, Till, at, gln, new_unit
+from tests.actors import CITIES, GTIN, Till, Unit, at, gln, new_unit, with_check_digit
 
 
 def page_of(staff):
@@ -76,3 +76,19 @@ def test_cases_are_filtered_by_anomaly_type(staff, clone, till, unit):
 
 def test_the_filter_offers_every_rule():
     assert set(anomalies.NAMES) == {rule.__name__ for rule in rules.RULES + rules.SUPPORTING_RULES}
+
+
+@pytest.mark.parametrize("listing", ["unit", "case"])
+def test_a_search_takes_a_serials_start_a_gtin_both_or_a_code(staff, clone, listing):
+    other = with_check_digit("0952110153002")
+    for unit in (Unit("AB1"), Unit("AB2", other), Unit(f"{other}X")):
+        clone(unit)
+    searches = {
+        "AB": {"AB1", "AB2"},
+        other: {"AB2", f"{other}X"},
+        f"{GTIN[1:]} A": {"AB1"},
+        f"(01){other}(21)AB2": {"AB2"},
+        "A%": set(),
+    }
+    for term, serials in searches.items():
+        assert {row.serial for row in staff.listed(f"/admin/resolver/{listing}/", q=term)} == serials

@@ -11,6 +11,7 @@ from products.api.claims import router as claims
 from products.api.products import router as products
 from products.imports.api import router as imports
 from resolver.cases.api import router as cases
+from resolver.labels.api import router as labels
 from resolver.links.api import router as links
 from resolver.registry.api import router as registry
 from resolver.scans.api import router as scans
@@ -33,5 +34,6 @@ api.add_router("/certifications/api/v1", certificates, tags=["Certificates"])
 api.add_router("/certifications/api/v1", programmes, tags=["Certification programmes"])
 api.add_router("/resolver/api/v1", registry, tags=["Serial registry"])
 api.add_router("/resolver/api/v1", links, tags=["Links"])
+api.add_router("/resolver/api/v1", labels, tags=["Labels"])
 api.add_router("/resolver/api/v1", cases, tags=["Cases"])
 api.add_router("/resolver/api/v1", webhooks, tags=["Webhooks"])

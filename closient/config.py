@@ -35,9 +35,9 @@ def flag(name: str) -> bool:
     return value in ("1", "true", "yes", "on")
 
 
-def networks(name: str) -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
+def networks(name: str) -> tuple[ipaddress.IPv4Network | ipaddress.IPv6Network, ...]:
     try:
-        return [ipaddress.ip_network(item, strict=False) for item in items(name)]
+        return tuple(ipaddress.ip_network(item, strict=False) for item in items(name))
     except ValueError as error:
         raise BadSetting(name, f"comma-separated addresses or networks: {error}") from None
 

@@ -15,6 +15,7 @@ BASE_URL = config.base_url("CLOSIENT_BASE_URL")
 DEBUG = config.flag("CLOSIENT_DEBUG")
 TRUSTED_PROXIES = config.networks("CLOSIENT_TRUSTED_PROXIES")
 WEBHOOKS_ALLOW_PRIVATE = config.flag("CLOSIENT_WEBHOOKS_ALLOW_PRIVATE")
+METRICS_TOKEN = config.text("CLOSIENT_METRICS_TOKEN")
 REDIS_URL = config.redis_url("REDIS_URL")
 SECRET_KEY_FILE = DATA_DIR / "secret_key"
 SECRET_KEY = config.secret_key("CLOSIENT_SECRET_KEY", SECRET_KEY_FILE)
@@ -136,7 +137,8 @@ USE_TZ = True
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"stderr": {"class": "logging.StreamHandler"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "formatters": {"json": {"()": "closient.web.logs.JsonFormatter"}},
     "root": {"handlers": ["stderr"], "level": "INFO"},
     "loggers": {"django": {"handlers": [], "level": "ERROR"}, "axes": {"level": "ERROR"}},
 }

@@ -1,10 +1,18 @@
+import gc
 import os
 
-from django.core.wsgi import get_wsgi_application
+import django
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "closient.settings")
-_django = get_wsgi_application()
+django.setup(set_prefix=False)
 
-from closient.web.gate import Gate  # noqa: E402 - it needs the settings
+from django.urls import get_resolver  # noqa: E402 - these need the settings
 
-application = Gate(_django)
+from closient.web import logs, metrics  # noqa: E402
+from closient.web.handler import Handler  # noqa: E402
+
+application = Handler()
+logs.start_writing(metrics.observe)
+# Load every route now, and spare the collector from walking all that on each full pass.
+get_resolver().url_patterns  # noqa: B018
+gc.freeze()

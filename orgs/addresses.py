@@ -3,7 +3,7 @@
 import hashlib
 import socket
 from functools import lru_cache
-from ipaddress import ip_address
+from ipaddress import IPv4Network, IPv6Network, ip_address
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -32,15 +32,19 @@ def _client(request: HttpRequest) -> bytes:
     address = _packed(request.META.get("REMOTE_ADDR", "")) or _UNKNOWN
     forwarded = request.META.get("HTTP_X_FORWARDED_FOR")
     for hop in reversed(forwarded.split(",")) if forwarded else ():
-        if not _is_trusted(address) or (earlier := _packed(_without_port(hop.strip()))) is None:
+        if (
+            not _is_trusted(address, settings.TRUSTED_PROXIES)
+            or (earlier := _packed(_without_port(hop.strip()))) is None
+        ):
             break
         address = earlier
     return address if len(address) == 4 else address[:8] + bytes(8)
 
 
-def _is_trusted(packed: bytes) -> bool:
+@lru_cache(maxsize=256)
+def _is_trusted(packed: bytes, proxies: tuple[IPv4Network | IPv6Network, ...]) -> bool:
     address = ip_address(packed)
-    return any(address in network for network in settings.TRUSTED_PROXIES)
+    return any(address in network for network in proxies)
 
 
 def _without_port(hop: str) -> str:

@@ -4,9 +4,11 @@ import logging
 import time
 from typing import Any
 
+import orjson
 from django.core.cache.backends.base import BaseCache
 from django.utils import timezone
 
+from closient.db.combiner import Combiner
 from closient.db.statement import Statement
 from orgs.models import RateCounter
 
@@ -17,15 +19,32 @@ REDIS_RETRY_SECONDS = 5
 
 _COUNT = Statement("""
     INSERT INTO orgs_ratecounter AS counter (key, count, expires_at)
-    VALUES ($1, $3::int, now() + make_interval(secs => $2::int))
+    SELECT key, more, now() + seconds * interval '1 second'
+    FROM json_to_recordset($1::json) AS new (key text, seconds int, more int)
     ON CONFLICT (key) DO UPDATE SET count = counter.count + excluded.count
-    RETURNING count
+    RETURNING key, count
 """)
 _REDIS_COUNT = """
     local count = redis.call('INCRBY', KEYS[1], ARGV[2])
     if count <= 1 then redis.call('EXPIRE', KEYS[1], ARGV[1]) end
     return count
 """
+
+
+def _count_calls(calls: list[tuple[str, int, int]]) -> list[int]:
+    """Each call is a counter's key, its lifetime and what to add. Each gets its own place in the count."""
+    rows: dict[str, dict[str, Any]] = {}
+    places = []
+    for key, seconds, more in calls:
+        row = rows.setdefault(key, {"key": key, "seconds": seconds, "more": 0})
+        row["more"] += more
+        places.append(row["more"])
+    # In key order, so that two workers cannot deadlock.
+    totals = dict(_COUNT.rows(orjson.dumps([rows[key] for key in sorted(rows)])))
+    return [totals[key] - rows[key]["more"] + place for (key, _, _), place in zip(calls, places, strict=True)]
+
+
+_count_in_postgres = Combiner(_count_calls)
 
 
 class RedisCounter:
@@ -70,7 +89,7 @@ class Counters(BaseCache):
 
     def add(self, key: Any, value: Any, timeout: Any = None, version: int | None = None) -> bool:
         in_redis = self.redis.count(key, timeout, value) if self.redis else None
-        self.count = int(_COUNT.rows(key, str(timeout), str(value))[0][0]) if in_redis is None else in_redis
+        self.count = _count_in_postgres((key, timeout, value)) if in_redis is None else in_redis
         return bool(self.count == value)
 
     def incr(self, key: Any, delta: int = 1, version: int | None = None) -> int:

@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 
 from orgs import callers
 from products import prefix_check
+from resolver.links.views import require_catalogued
 from tests.actors import CITIES, GTIN, Api, Org, Staff, Till, at, new_unit, ok
 from tests.processes import Server
 
@@ -29,9 +30,10 @@ def limiter_clock(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def keys_are_not_remembered(monkeypatch):
+def nothing_is_remembered(monkeypatch):
     """Each test sees a change to a key at once. The real delay is tested on a real server."""
     monkeypatch.setattr(callers, "_tick", time.monotonic_ns)
+    require_catalogued.cache_clear()
 
 
 @pytest.fixture

@@ -15,4 +15,5 @@ atexit.register(shutil.rmtree, os.environ["CLOSIENT_DATA_DIR"], ignore_errors=Tr
 
 from closient.settings import *  # noqa: E402, F403
 
+LOGGING["loggers"]["httpx"] = {"level": "WARNING"}  # noqa: F405
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

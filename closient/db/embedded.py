@@ -13,17 +13,19 @@ from typing import BinaryIO
 from closient.db import locks, postmaster
 from closient.db.cluster import DATABASE, PORT, USER, Cluster, EmbeddedDatabaseError
 
-__all__ = ["EmbeddedDatabaseError", "ensure_running", "release"]
+__all__ = ["EmbeddedDatabaseError", "ensure_running", "release", "supervised"]
 
 _leases: dict[Path, BinaryIO] = {}
 _exiting = threading.Event()
+# Set in a process that must never wait for a restart, which its supervisor then sees to.
+supervised = threading.Event()
 
 
 def ensure_running(data_dir: Path) -> dict[str, str]:
     """Create and start the database if need be, and return psycopg's keywords for it."""
     try:
         cluster = Cluster.at(data_dir)
-        if cluster.home not in _leases or not postmaster.is_ready(cluster):
+        if cluster.home not in _leases or not (supervised.is_set() or postmaster.is_ready(cluster)):
             _join(cluster)
     except OSError as error:
         raise EmbeddedDatabaseError(f"The data folder {data_dir} cannot be used: {error}") from error

@@ -1,19 +1,41 @@
 """Hand-written SQL that the server plans once for each connection."""
 
-from typing import Any
+import hashlib
+import threading
+from typing import TYPE_CHECKING, Any, cast
 
-import psycopg
-from django.db import connection
+from django.db import DEFAULT_DB_ALIAS, connections
+
+if TYPE_CHECKING:
+    from closient.db.base import DatabaseWrapper
+
+# A till would rather hear 503 than wait behind a lock. Each kilobyte of a batch earns a little more.
+PATIENCE_SECONDS = 3
+SECONDS_PER_BYTE = 1e-4
+
+_thread = threading.local()
+
+
+def database() -> "DatabaseWrapper":
+    """Django's connection for this thread. Django's own look-up costs more than a small query's SQL."""
+    try:
+        return cast("DatabaseWrapper", _thread.database)
+    except AttributeError:
+        _thread.database = connections[DEFAULT_DB_ALIAS]
+        return database()
 
 
 class Statement:
     def __init__(self, sql: str) -> None:
         self.sql = sql.encode()
+        self.name = hashlib.sha256(self.sql).hexdigest()[:16].encode()
 
-    def rows(self, *params: str) -> list[tuple[Any, ...]]:
-        """Run on Django's connection, so inside its transaction if one is open."""
-        connection.ensure_connection()
-        with connection.wrap_database_errors:
-            cursor = psycopg.RawCursor(connection.connection)
-            cursor.execute(self.sql, params)
-            return cursor.fetchall() if cursor.description else []
+    def rows(self, *params: bytes) -> list[tuple[Any, ...]]:
+        """Run it on Django's connection, so inside its transaction if one is open."""
+        wrapper = database()
+        if wrapper.connection is None:
+            wrapper.ensure_connection()
+        patience = PATIENCE_SECONDS + SECONDS_PER_BYTE * sum(map(len, params))
+        with wrapper.wrap_database_errors:
+            found: list[tuple[Any, ...]] = wrapper.connection.run(self.name, self.sql, list(params), patience)
+        return found

@@ -10,9 +10,10 @@ from granian.constants import HTTPModes, Interfaces
 from granian.log import LogLevels
 from granian.server import Server
 
+from closient.db import embedded
 from closient.serve.orphans import exit_with_parent
 
-BLOCKING_THREADS = 4
+BLOCKING_THREADS = int(os.environ.get("T", 8))
 CONNECTIONS_PER_WORKER = 512
 STOP_SECONDS = 3
 # Granian's longest. A thread that is retired takes its database connection with it.
@@ -42,6 +43,7 @@ def _load_in_worker(parent: int) -> Callable[..., Any]:
     # A forked worker inherits the main process's handler, which would swallow a stop while it loads.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     exit_with_parent(parent, STOP_SECONDS)
+    embedded.supervised.set()
     from closient.wsgi import application
 
     return application

@@ -64,6 +64,14 @@ class MethodNotAllowed(Problem):
         self.headers["Allow"] = allowed
 
 
+class TooSlow(Problem):
+    status, error_code, retryable = 408, "bad_request", True
+
+    def __init__(self, detail: str) -> None:
+        super().__init__(detail)
+        self.headers["Connection"] = "close"
+
+
 class Conflict(Problem):
     status, error_code = 409, "conflict"
 

@@ -1,5 +1,6 @@
 """The GS1-conformant resolver, for GTINs."""
 
+from functools import lru_cache
 from urllib.parse import parse_qs, quote
 
 from django.conf import settings
@@ -16,8 +17,8 @@ from resolver.links import choosing, linksets, paths, types
 from resolver.links.choosing import Target
 from resolver.links.linksets import LINKSET_JSON
 from resolver.pages.rendering import page, readable
-from resolver.scans import store, visits
-from resolver.scans.store import StoredUnit
+from resolver.scans import recording, store, visits
+from resolver.verdicts.policy import Registration
 from resolver.verdicts.verdict import AUTHENTIC
 
 _HEADERS = CORS | {"Access-Control-Allow-Methods": METHODS, "Vary": "Accept, Accept-Language"}
@@ -33,47 +34,56 @@ def resolve(request: HttpRequest, path: str = "") -> HttpResponse:
     if request.method not in ("GET", "HEAD"):
         raise MethodNotAllowed(METHODS)
     link = paths.parse(path)
-    unit = store.read_one(link.gtin.value + (link.serial or ""))
-    if not unit.registration.is_catalogued:
-        raise NotFound(f"No product has the GTIN {link.gtin}.")
-    owners = [Target(*row) for row in store.links(unit, link.lot or "")]
+    require_catalogued(link.gtin.value)
     query, accept = request.META.get("QUERY_STRING", ""), request.META.get("HTTP_ACCEPT", "")
-    wanted = parse_qs(query).get("linkType", [""])[-1] if query else ""
+    wanted = parse_qs(query).get("linkType", [""])[-1] if "linkType" in query else ""
     form = request.get_preferred_type(_OFFERED) if "json" in accept else None
     if wanted in ("linkset", "all") or form == LINKSET_JSON:
-        return _linkset(request, link, unit, owners)
+        return _linkset(request, link)
     if wanted and types.canonical(wanted) not in (types.DEFAULT, types.DEFAULT_MULTI):
-        return _of_type(request, link, owners, wanted)
+        return _of_type(request, link, wanted)
     if form == "application/json" and not wanted:
         return json_reply(ProductRecord(**shown(catalog.find(link.gtin.value), None)).model_dump())
-    candidates = _defaults(request, link, unit, owners, is_a_scan=visits.is_a_person(request))
+    candidates = _defaults(request, link, is_a_scan=visits.is_a_person(request))
     return _redirect(request, link, choosing.best(candidates, request)[0])
 
 
-def _defaults(
-    request: HttpRequest, link: DigitalLink, unit: StoredUnit, owners: list[Target], *, is_a_scan: bool
-) -> list[Target]:
+@lru_cache(maxsize=10_000)
+def require_catalogued(gtin: str) -> None:
+    """A product is never removed, so finding one is remembered. The refusal is not."""
+    catalog.find(gtin)
+
+
+def _owners_links(link: DigitalLink, known: Registration | None = None) -> list[Target]:
+    return [
+        Target(*row) for row in store.links(link, known or recording.look_up(link.gtin.value).registration)
+    ]
+
+
+def _defaults(request: HttpRequest, link: DigitalLink, *, is_a_scan: bool) -> list[Target]:
     """The brand's default is for a unit that was checked and found clean.
 
     That choice tells the verdict, so it uses up a check. Past the limit, every unit leads to the page.
     """
-    chosen = choosing.defaults(owners)
+    chosen = [] if link.serial and is_a_scan else choosing.defaults(_owners_links(link))
     if link.serial and (chosen or is_a_scan):
-        verdict = visits.check(request, unit, record=is_a_scan)
+        verdict = visits.check(request, link.gtin.value + link.serial, record=is_a_scan)
         if verdict is None or verdict.status != AUTHENTIC:
             chosen = []
+        elif is_a_scan:
+            chosen = choosing.defaults(_owners_links(link, verdict.registration))
     return chosen or [linksets.page_target(link)]
 
 
-def _all_links(link: DigitalLink, owners: list[Target]) -> tuple[str, dict[str, list[Target]]]:
+def _all_links(link: DigitalLink) -> tuple[str, dict[str, list[Target]]]:
     product = catalog.find(link.gtin.value)
     built_in = linksets.built_in(link, certificates.of(product).exists())
-    return product.product_name or product.gtin, choosing.by_type(owners, built_in)
+    return product.product_name or product.gtin, choosing.by_type(_owners_links(link), built_in)
 
 
-def _linkset(request: HttpRequest, link: DigitalLink, unit: StoredUnit, owners: list[Target]) -> HttpResponse:
-    name, targets = _all_links(link, owners)
-    defaults = _defaults(request, link, unit, owners, is_a_scan=False)
+def _linkset(request: HttpRequest, link: DigitalLink) -> HttpResponse:
+    name, targets = _all_links(link)
+    defaults = _defaults(request, link, is_a_scan=False)
     # The standard wants the default link listed under a type that describes it, too.
     if defaults[0] not in targets[defaults[0].link_type]:
         targets[defaults[0].link_type].append(defaults[0])
@@ -86,8 +96,8 @@ def _linkset(request: HttpRequest, link: DigitalLink, unit: StoredUnit, owners: 
     return json_reply(document, content_type=LINKSET_JSON, headers={"Link": linksets.CONTEXT_LINK})
 
 
-def _of_type(request: HttpRequest, link: DigitalLink, owners: list[Target], wanted: str) -> HttpResponse:
-    name, targets = _all_links(link, owners)
+def _of_type(request: HttpRequest, link: DigitalLink, wanted: str) -> HttpResponse:
+    name, targets = _all_links(link)
     link_type = types.canonical(wanted) or ""
     if link_type not in targets:
         raise NotFound(f"This product has no link of the type {wanted[:100]!r}.")

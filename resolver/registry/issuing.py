@@ -64,8 +64,10 @@ def register(registry: Registry, serials: Iterable[Issued]) -> Counter[str]:
         if serial in rows:
             row = rows[serial] | {name: value for name, value in row.items() if value}
         rows[serial] = row
-    listed = to_json([rows[serial] for serial in sorted(rows)]).decode()
-    [(created, updated)] = _REGISTER.rows(registry.gtin, str(registry.organization_id), listed)
+    listed = to_json([rows[serial] for serial in sorted(rows)])
+    [(created, updated)] = _REGISTER.rows(
+        registry.gtin.encode(), registry.organization_id.hex.encode(), listed
+    )
     registry.has_serials |= total > 0
     return Counter(created=created, updated=updated, skipped=total - created - updated)
 

@@ -1,11 +1,12 @@
 from collections.abc import Callable
-from urllib.parse import parse_qsl
+from urllib.parse import unquote_to_bytes
 
 from django.http import HttpRequest, HttpResponse
 from ninja import Router
 
+from closient.web.errors import MethodNotAllowed
 from closient.web.replies import add_reply_headers, json_reply
-from closient.web.routing import CORS, preflight, public_get
+from closient.web.routing import CORS, METHODS, preflight
 from orgs.auth import KeyedRequest, editor_key
 from resolver.scans import schemas, verifying
 from resolver.scans.inputs import UnitId, Unusable
@@ -16,32 +17,37 @@ _REPLIES = {200: schemas.FullVerification | schemas.MinimalVerification, 422: sc
 
 
 def _query(request: HttpRequest) -> dict[str, str]:
-    """Latin-1 keeps the byte 232, which some scanners send for FNC1, and UTF-8 is tried first."""
-    text = request.META.get("QUERY_STRING")
-    return {name: _decoded(value) for name, value in parse_qsl(text, encoding="latin-1")} if text else {}
+    pairs = (pair.partition("=") for pair in request.META.get("QUERY_STRING", "").split("&") if pair)
+    return {
+        name: value if value.isalnum() and value.isascii() else _decoded(value) for name, _, value in pairs
+    }
 
 
 def _decoded(value: str) -> str:
+    """As UTF-8, or else as Latin-1, which keeps the byte 232 that some scanners send for FNC1."""
+    raw = unquote_to_bytes(value.replace("+", " ").encode("latin-1", "replace"))
     try:
-        return value if value.isascii() else value.encode("latin-1").decode()
+        return raw.decode()
     except UnicodeError:
-        return value
+        return raw.decode("latin-1")
 
 
 def _verify(request: HttpRequest, query: dict[str, str], read_unit: Callable[[], UnitId]) -> HttpResponse:
     if request.method == "OPTIONS":
         return preflight()
     add_reply_headers(request, CORS)
+    if request.method not in ("GET", "HEAD"):
+        raise MethodNotAllowed(METHODS)
     try:
         return json_reply(verifying.verify(request, query, read_unit))
     except Unusable as refusal:
         return json_reply(refusal.payload, 422)
 
 
-@public_get(
-    router,
+@router.get(
     "/verify/01/{text:gtin}/21/{text:serial}",
     response=_REPLIES,
+    auth=None,
     openapi_extra=schemas.verify_docs(by_code=False),
 )
 def verify_unit(request: HttpRequest, gtin: str, serial: str) -> HttpResponse:
@@ -53,7 +59,7 @@ def verify_unit(request: HttpRequest, gtin: str, serial: str) -> HttpResponse:
     return _verify(request, _query(request), lambda: UnitId.parse(gtin, serial))
 
 
-@public_get(router, "/verify", response=_REPLIES, openapi_extra=schemas.verify_docs(by_code=True))
+@router.get("/verify", response=_REPLIES, auth=None, openapi_extra=schemas.verify_docs(by_code=True))
 def verify_code(request: HttpRequest) -> HttpResponse:
     """The same call, on the text that a scanner read."""
     query = _query(request)

@@ -5,6 +5,7 @@ from contextlib import nullcontext
 
 from django.db import transaction
 
+from closient.db.combiner import Combiner
 from resolver.cases import ledger
 from resolver.registry.slips import scanner_faults
 from resolver.scans import store
@@ -13,62 +14,75 @@ from resolver.scans.store import StoredUnit
 from resolver.verdicts.sightings import SALE, Sighting
 from resolver.verdicts.verdict import AUTHENTIC, Verdict
 
-
-def look_up(key: str) -> Verdict:
-    return store.read_one(key).judge()
+Outcome = Verdict | Unusable
 
 
-def record_one(scan: Sighting, visited: StoredUnit | None = None) -> Verdict:
-    [outcome] = record([scan], visited)
+def _look_up(keys: list[str]) -> list[Verdict]:
+    units = store.read(set(keys))
+    return [units[key].judge() for key in keys]
+
+
+def record(scans: Sequence[Sighting]) -> list[Outcome]:
+    """Record all of these scans or none. Each verdict counts its own scan and those before it in the list."""
+    with transaction.atomic():
+        return _record(scans)
+
+
+def record_one(scan: Sighting) -> Verdict:
+    outcome = _record_with_others(scan)
     if isinstance(outcome, Unusable):
         raise outcome
     return outcome
 
 
-def record(scans: Sequence[Sighting], visited: StoredUnit | None = None) -> list[Verdict | Unusable]:
-    """Record one caller's scans. Each verdict counts its own scan and those before it in the list.
-
-    `visited` is the unit as a page has already read it. A shopper who reloads the page is a replay.
-    """
-    keys, is_visit = {scan.key for scan in scans}, visited is not None
-    with_spots = any(scan.kind == SALE for scan in scans)
-    try:
-        return _attempt(
-            scans, {visited.key: visited} if visited else store.read(keys, with_spots=with_spots), is_visit
-        )
-    except store.Overtaken:
+def _record(scans: Sequence[Sighting]) -> list[Outcome]:
+    outcomes, overtaken = _attempt(scans)
+    if overtaken:
         # Two scans of one unit rarely meet, so the lock is taken only once they have.
-        with transaction.atomic():
-            store.lock(keys)
-            return _attempt(scans, store.read(keys, with_spots=with_spots), is_visit)
+        again = [index for index, scan in enumerate(scans) if scan.key in overtaken]
+        with transaction.atomic(savepoint=False):
+            store.lock(overtaken)
+            for index, outcome in zip(again, _attempt([scans[n] for n in again])[0], strict=True):
+                outcomes[index] = outcome
+    return outcomes
 
 
-def _attempt(
-    scans: Sequence[Sighting], units: dict[str, StoredUnit], is_visit: bool
-) -> list[Verdict | Unusable]:
+look_up = Combiner(_look_up)
+_record_with_others = Combiner[Sighting, Outcome](_record)
+
+
+def _attempt(scans: Sequence[Sighting]) -> tuple[list[Outcome], set[str]]:
+    """The outcomes, and the units whose scans were not stored because another scan came first."""
+    units = store.read({scan.key for scan in scans}, with_spots=any(scan.kind == SALE for scan in scans))
+    outcomes, latest, new_scans = _decide(scans, units)
+    if not latest:
+        return outcomes, set()
+    changes = [change for key, verdict in latest.items() for change in ledger.follow(units[key], verdict)]
+    with transaction.atomic(savepoint=False) if changes else nullcontext():
+        overtaken = store.write([units[key] for key in latest], new_scans)
+        ledger.enter([change for change in changes if change.key not in overtaken])
+    return outcomes, overtaken
+
+
+def _decide(
+    scans: Sequence[Sighting], units: dict[str, StoredUnit]
+) -> tuple[list[Outcome], dict[str, Verdict], list[store.NewScan]]:
     # After the read: a replay that lands later than this check has also changed the unit's version.
     seen = store.replays(scans)
     faults = scanner_faults({scan.key: units[scan.key].registration for scan in scans if scan.retailer})
-    outcomes: list[Verdict | Unusable] = []
+    outcomes: list[Outcome] = []
     latest, new_scans = {}, []
     for scan in scans:
-        unit = units[scan.key]
-        if (scan.key, scan.event_id) in seen or (
-            is_visit and unit.state.has_just_seen(scan.shopper, scan.at)
-        ):
+        unit, event = units[scan.key], (scan.key, scan.retailer, scan.event_id)
+        if event in seen or (scan.is_visit and unit.state.has_just_seen(scan.shopper, scan.at)):
             outcomes.append(unit.judge())
-        elif scan.key in faults:
+        elif scan.retailer and scan.key in faults:
             outcomes.append(Unusable("scanner_fault", faults[scan.key]))
         else:
             if scan.event_id:
-                seen.add((scan.key, scan.event_id))
+                seen.add(event)
             unit.state.add(scan, unit.registration.policy.max_shoppers)
             verdict = latest[scan.key] = unit.judge()
             outcomes.append(verdict)
-            new_scans.append(store.NewScan(unit.state.total_scans, scan, verdict.status != AUTHENTIC))
-    changes = [change for key, verdict in latest.items() for change in ledger.follow(units[key], verdict)]
-    if latest:
-        with transaction.atomic() if changes or len(latest) > 1 else nullcontext():
-            store.write([units[key] for key in latest], new_scans)
-            ledger.enter(changes)
-    return outcomes
+            new_scans.append((unit.state.total_scans, scan, verdict.status != AUTHENTIC))
+    return outcomes, latest, new_scans

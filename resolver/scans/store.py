@@ -6,11 +6,12 @@ Parameters travel as JSON. An array's length would make PostgreSQL plan each cal
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import orjson
 
 from closient.db.statement import Statement
+from closient.gs1 import DigitalLink
 from resolver.verdicts.policy import Policy, Registration
 from resolver.verdicts.sightings import Sighting
 from resolver.verdicts.state import UnitState
@@ -27,7 +28,7 @@ _READ = Statement("""
     ) AS unit ON true
     LEFT JOIN LATERAL (
         SELECT product.owner::text, registry.policy::text, registry.has_serials, serial.is_issued,
-               serial.blocked_reason, date_part('epoch', serial.blocked_at), registry.has_links, true
+               serial.blocked_reason, date_part('epoch', serial.blocked_at), registry.has_links
         FROM (
             SELECT CASE WHEN claim_status IN ('prefix_matched', 'verified') THEN owner_id END AS owner
             FROM products_product WHERE gtin = left(wanted.key, 14)
@@ -50,7 +51,7 @@ _LINKS = Statement("""
 """)
 
 _REPLAYS = Statement("""
-    SELECT sent.key, sent.event_id
+    SELECT sent.key, replace(sent.retailer::text, '-', ''), sent.event_id
     FROM json_to_recordset($1::json) AS sent (key text, retailer uuid, event_id text),
     LATERAL (
         SELECT FROM resolver_scan
@@ -58,6 +59,12 @@ _REPLAYS = Statement("""
             AND NOT event_id = ''
         LIMIT 1
     ) AS earlier
+""")
+
+_SCANNED_BY = Statement("""
+    SELECT DISTINCT unit_id FROM resolver_scan
+    WHERE shopper = $1 AND NOT shopper = '' AND scanned_at >= to_timestamp($2::float8)
+        AND left(unit_id, 14) = $3
 """)
 
 # Every writer takes its rows in key order, so overlapping batches cannot deadlock.
@@ -90,19 +97,15 @@ _WRITE = Statement("""
         INSERT INTO resolver_scan (
             unit_id, number, kind, scanned_at, received_at, retailer_id, gln, lat, lon, event_id, shopper,
             alerted)
-        SELECT key, number, kind, to_timestamp(at), now(), nullif(retailer, '')::uuid, gln, lat, lon,
+        SELECT key, number, kind, to_timestamp(at), now(), retailer, gln, lat, lon,
             event_id, shopper, alerted
         FROM json_to_recordset($2::json) AS new (
-            key text, number bigint, kind text, at float8, retailer text, gln text, lat float8, lon float8,
+            key text, number bigint, kind text, at float8, retailer uuid, gln text, lat float8, lon float8,
             event_id text, shopper text, alerted boolean)
-        WHERE (SELECT count(*) FROM written) = $3::int
+        WHERE (SELECT count(*) FROM written) = $3::int OR key IN (SELECT key FROM written)
     )
-    SELECT count(*) FROM written
+    SELECT key FROM written
 """)
-
-
-class Overtaken(Exception):
-    """Another scan changed a unit between the read and the write."""
 
 
 @dataclass(slots=True)
@@ -116,20 +119,14 @@ class StoredUnit:
         return judge(self.key[14:], self.state, self.registration)
 
 
-class NewScan(NamedTuple):
-    number: int
-    sighting: Sighting
-    alerted: bool
-
-
-def _json(data: object) -> str:
-    return orjson.dumps(data).decode()
+# Its number, the scan, and whether its answer was an alert.
+NewScan = tuple[int, Sighting, bool]
 
 
 def read(keys: Collection[str], *, with_spots: bool = False) -> dict[str, StoredUnit]:
     """Each unit as stored. One that was never scanned comes back empty, from the same statement."""
     units = {}
-    for row in _READ.rows(_json(list(keys)), "t" if with_spots else "f"):
+    for row in _READ.rows(orjson.dumps(list(keys)), b"t" if with_spots else b"f"):
         key, version, history, spots = row[:4]
         state = UnitState() if version is None else UnitState(*row[4:9])
         if history:
@@ -143,15 +140,16 @@ def read_one(key: str) -> StoredUnit:
     return read([key])[key]
 
 
-def links(unit: StoredUnit, lot: str) -> list[tuple[Any, ...]]:
+def links(link: DigitalLink, known: Registration) -> list[tuple[Any, ...]]:
     """The trusted owner's links for the product, this lot and this unit, as rows for a Target."""
-    known = unit.registration
-    return _LINKS.rows(unit.key[:14], known.owner, unit.key[14:], lot) if known.has_links else []
+    if not known.has_links:
+        return []
+    return _LINKS.rows(*map(str.encode, (link.gtin.value, known.owner, link.serial or "", link.lot or "")))
 
 
 @lru_cache(maxsize=1024)
 def _registration(columns: tuple[Any, ...]) -> Registration:
-    owner, policy, has_serials, is_issued, blocked_reason, blocked_at, has_links, is_catalogued = columns
+    owner, policy, has_serials, is_issued, blocked_reason, blocked_at, has_links = columns
     return Registration(
         (owner or "").replace("-", ""),
         Policy(**orjson.loads(policy or "{}")),
@@ -160,19 +158,22 @@ def _registration(columns: tuple[Any, ...]) -> Registration:
         blocked_reason or "",
         blocked_at or 0,
         bool(has_links),
-        bool(is_catalogued),
     )
 
 
-def replays(scans: Iterable[Sighting]) -> set[tuple[str, str]]:
-    """The (unit key, event id) of those scans, all from one retailer, that it has sent before."""
+def replays(scans: Iterable[Sighting]) -> set[tuple[str, str, str]]:
+    """The unit key, retailer and event id of each scan that was sent before."""
     sent = [{"key": s.key, "retailer": s.retailer, "event_id": s.event_id} for s in scans if s.event_id]
-    return set(_REPLAYS.rows(_json(sent))) if sent else set()
+    return set(_REPLAYS.rows(orjson.dumps(sent))) if sent else set()
+
+
+def scanned_by(shopper: str, gtin: str, since: float) -> list[str]:
+    return [key for (key,) in _SCANNED_BY.rows(shopper.encode(), b"%f" % since, gtin.encode())]
 
 
 def lock(keys: Collection[str]) -> None:
     """Hold these units until the transaction ends, creating any that were never scanned."""
-    _LOCK.rows(_json(list(keys)))
+    _LOCK.rows(orjson.dumps(list(keys)))
 
 
 def read_locked(keys: Collection[str]) -> dict[str, StoredUnit]:
@@ -180,8 +181,8 @@ def read_locked(keys: Collection[str]) -> dict[str, StoredUnit]:
     return read(keys)
 
 
-def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> None:
-    """Store changed units and their new scans. For several units, call it in a transaction."""
+def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> set[str]:
+    """Store units and their new scans, but for those changed since they were read: return their keys."""
     unit_rows = [
         {
             "key": unit.key,
@@ -197,8 +198,20 @@ def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> None:
         for unit in units
     ]
     scan_rows = [
-        dict(zip(Sighting._fields, scan, strict=True), number=number, alerted=alerted)
+        {
+            "key": scan.key,
+            "number": number,
+            "kind": scan.kind,
+            "at": scan.at,
+            "retailer": scan.retailer or None,
+            "gln": scan.gln,
+            "lat": scan.lat,
+            "lon": scan.lon,
+            "event_id": scan.event_id,
+            "shopper": scan.shopper,
+            "alerted": alerted,
+        }
         for number, scan, alerted in scans
     ]
-    if _WRITE.rows(_json(unit_rows), _json(scan_rows), str(len(units)))[0][0] != len(units):
-        raise Overtaken
+    written = _WRITE.rows(orjson.dumps(unit_rows), orjson.dumps(scan_rows), b"%d" % len(units))
+    return set() if len(written) == len(units) else {unit.key for unit in units} - {key for (key,) in written}

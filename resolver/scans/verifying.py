@@ -14,7 +14,6 @@ from orgs.models import Role
 from resolver.cases import harvests
 from resolver.scans import inputs, payloads, recording
 from resolver.scans.inputs import UnitId, Unusable
-from resolver.scans.store import StoredUnit
 from resolver.verdicts.rules import HARVEST_SERIALS
 from resolver.verdicts.sightings import Sighting
 from resolver.verdicts.verdict import Verdict
@@ -37,9 +36,10 @@ def verify(request: HttpRequest, query: Mapping[str, str], read_unit: Callable[[
     return payloads.minimal(unit, verdict, now)
 
 
-def record_shopper(scan: Sighting, calls_this_hour: int, visited: StoredUnit | None = None) -> Verdict:
-    verdict = recording.record_one(scan, visited)
-    if calls_this_hour >= HARVEST_SERIALS:
+def record_shopper(scan: Sighting, calls_this_hour: int) -> Verdict:
+    verdict = recording.record_one(scan)
+    # Half, because a run may have begun in the limiter's last window.
+    if calls_this_hour >= HARVEST_SERIALS // 2:
         harvests.check(scan, verdict.registration.owner)
     return verdict
 

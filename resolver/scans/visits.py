@@ -11,7 +11,6 @@ from orgs import addresses, limits
 from resolver.cases import ledger
 from resolver.models import Scan
 from resolver.scans import recording, store
-from resolver.scans.store import StoredUnit
 from resolver.scans.verifying import SHOPPER_LIMIT, record_shopper
 from resolver.verdicts.sightings import CONSUMER, Sighting
 from resolver.verdicts.verdict import Verdict
@@ -39,22 +38,22 @@ def _is_a_machine(user_agent: str) -> bool:
     return _MACHINES.search(user_agent.lower()) is not None
 
 
-def check(request: HttpRequest, unit: StoredUnit, *, record: bool) -> Verdict | None:
+def check(request: HttpRequest, key: str, *, record: bool) -> Verdict | None:
     """Use up one of this address's checks. None once it has no more."""
     shopper = addresses.pseudonym(request)
     calls = limits.count(request, SHOPPER_LIMIT, shopper)
     if calls > SHOPPER_LIMIT.calls:
         return None
     if not record:
-        return unit.judge()
-    return record_shopper(Sighting(unit.key, CONSUMER, time.time(), shopper=shopper), calls, visited=unit)
+        return recording.look_up(key)
+    return record_shopper(Sighting(key, CONSUMER, time.time(), shopper=shopper, is_visit=True), calls)
 
 
-def look_again(request: HttpRequest, unit: StoredUnit) -> Verdict | None:
+def look_again(request: HttpRequest, key: str) -> Verdict | None:
     """The page. It is free for a unit that this address has just scanned."""
-    shopper = addresses.pseudonym(request)
+    shopper, unit = addresses.pseudonym(request), store.read_one(key)
     if not unit.state.has_just_seen(shopper, time.time()):
-        return check(request, unit, record=is_a_person(request))
+        return check(request, key, record=is_a_person(request))
     return (
         unit.judge()
         if limits.count(request, SHOPPER_LIMIT, shopper, add=False) <= SHOPPER_LIMIT.calls

@@ -38,7 +38,7 @@ class Policy:
 
 
 class Registration(NamedTuple):
-    """The trusted owner's word on one unit. With no trusted owner, only `is_catalogued` is set."""
+    """The trusted owner's word on one unit. With no trusted owner, all of it is blank."""
 
     owner: str = ""
     policy: Policy = Policy()
@@ -47,4 +47,3 @@ class Registration(NamedTuple):
     blocked_reason: str = ""
     blocked_at: float = 0
     has_links: bool = False
-    is_catalogued: bool = False

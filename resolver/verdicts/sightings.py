@@ -25,6 +25,8 @@ class Sighting(NamedTuple):
     lon: float | None = None
     event_id: str = ""
     shopper: str = ""
+    # Through a page, where coming back within minutes is a reload and not a new scan.
+    is_visit: bool = False
 
 
 class Event(NamedTuple):

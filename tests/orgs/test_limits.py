@@ -45,7 +45,7 @@ def test_a_key_has_one_limit_across_routes_and_none_by_address(owner, unit):
 def test_forwarded_addresses_are_read_from_the_right_and_only_from_trusted_proxies(
     rf, settings, peer, forwarded, client
 ):
-    settings.TRUSTED_PROXIES = [ip_network("10.0.0.0/8")]
+    settings.TRUSTED_PROXIES = (ip_network("10.0.0.0/8"),)
     assert addresses.client_address(rf.get("/", REMOTE_ADDR=peer, HTTP_X_FORWARDED_FOR=forwarded)) == client
 
 

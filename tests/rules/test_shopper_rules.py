@@ -49,6 +49,14 @@ def test_harvesting_opens_one_case_and_shows_only_beside_another_finding(owner, 
     assert [entry["kind"] for entry in dismissed["timeline"]] == ["opened", "dismissed"]
 
 
+def test_a_harvest_is_noticed_across_the_end_of_the_limits_window(owner, product, shopper, limiter_clock):
+    for _ in range(2):
+        for _ in range(12):
+            shopper.verify(new_unit())
+        limiter_clock.now += 3600
+    assert [case["types"] for case in owner.cases()] == [["mass_scan"]]
+
+
 def test_a_stock_count_or_a_full_basket_is_no_harvest(owner, product, till, shopper):
     till("Toronto").upload(*(new_unit().item(kind="receiving", gln=gln(1)) for _ in range(100)))
     for n in range(40):

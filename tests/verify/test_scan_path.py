@@ -51,7 +51,7 @@ def test_a_sale_that_lands_between_the_read_and_the_write_is_not_lost(till, unit
     def overtake(*arguments):
         monkeypatch.setattr(store, "write", write)
         assert till("Vancouver").sell(unit, at(days=1))["verificationStatus"] == "authentic"
-        write(*arguments)
+        return write(*arguments)
 
     monkeypatch.setattr(store, "write", overtake)
     verdict = till("Toronto").sell(unit)

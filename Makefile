@@ -4,13 +4,16 @@ PORT = 8000
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint
+.PHONY: run test lint bench
 
 run: .venv/runtime.stamp
 	@exec $(BIN)/closient serve --demo --host $(HOST) --port $(PORT)
 
 test: .venv/dev.stamp
 	$(BIN)/pytest -n 2
+
+bench: .venv/dev.stamp
+	$(BIN)/python -m benchmarks.speed
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

@@ -13,7 +13,7 @@ function init(args)
   rest = " HTTP/1.1\r\nHost: 127.0.0.1\r\nUser-Agent: Mozilla/5.0\r\n"
     .. (args[5] and "X-API-Key: " .. args[5] .. "\r\n" or "") .. "X-Forwarded-For: 10."
   correct, wrong = 0, 0
-  math.randomseed(os.time())
+  math.randomseed(os.time() + os.clock() * 1e6)
 end
 
 function request()

@@ -1,21 +1,138 @@
-"""Recorded anonymous verifies a second, beside the baseline: `python -m benchmarks.speed`."""
+"""The scan path's speed, as ratios from one run: `make bench`.
 
-from benchmarks import load
-from tests.processes import Server
+Whatever is compared is measured in alternating short rounds, so that a change in the machine's own
+speed falls on both sides.
+"""
 
-VERIFY = "/resolver/api/v1/verify/01/09521101530018/21/SSERIAL"
+from collections.abc import Callable, Mapping
+from statistics import median
+
+from benchmarks import load, service
+from benchmarks.load import Result, Work
+from benchmarks.service import GTIN, Service, gln
+
+ROUNDS, SECONDS = 5, 4
+UNITS, MANY_UNITS, HOT_SCANS, MEMORY_REQUESTS = 100_000, 1_000_000, 100_000, 200_000
+AT_SHOP = f"?gln={gln(1)}"
+FRESH = 10**9
+
+
+def alternate(
+    works: Mapping[str, Work], connections: int = 16, also: Callable[[], object] = str
+) -> dict[str, Result]:
+    rounds: dict[str, list[Result]] = {name: [] for name in works}
+    for work in works.values():
+        load.run(work, 1, connections)
+    for _ in range(ROUNDS):
+        for name, work in works.items():
+            rounds[name].append(load.run(work, SECONDS, connections))
+        also()
+    return {name: _together(results) for name, results in rounds.items()}
+
+
+def _together(results: list[Result]) -> Result:
+    correct, wrong, seconds, medians, p99s = zip(*results, strict=True)
+    return Result(sum(correct), sum(wrong), sum(seconds), median(medians), median(p99s))
+
+
+def show(what: str, value: float, target: float, detail: str, *, at_most: bool = False) -> None:
+    met = value <= target if at_most else value >= target
+    print(
+        f"{what:44} {value:6.2f} {'<=' if at_most else '>='} {target:<5} {'met' if met else 'MISSED':7}{detail}",
+        flush=True,
+    )
+
+
+def single_calls_and_batches(small: Service, bare: Work) -> None:
+    url, batches = small.server.url, list[tuple[int, float]]()
+    targets = {
+        "Anonymous verify, recorded": (0.25, small.verifying("SSERIAL", UNITS)),
+        "Keyed sale": (0.20, small.verifying(f"KSERIAL{AT_SHOP}", FRESH, keyed=True)),
+        "Keyed look-up": (0.35, small.verifying("SSERIAL", UNITS, keyed=True)),
+        "Digital Link redirect, product": (0.35, Work(url, f"/01/{GTIN}/10/LSERIAL", "/p/01/", 307, UNITS)),
+        "Digital Link redirect, serial, recorded": (
+            0.35,
+            Work(url, f"/01/{GTIN}/21/SSERIAL", "/p/01/", 307, UNITS),
+        ),
+    }
+
+    def upload() -> None:
+        batches.append(
+            small.upload(
+                {"gtin": GTIN, "serial": f"B{len(batches)}X{n}", "gln": gln(1)} for n in range(40_000)
+            )
+        )
+
+    results = alternate({"bare": bare} | {name: work for name, (_, work) in targets.items()}, also=upload)
+    print(f"Baseline: {results['bare'].rate:,.0f} a second")
+    for name, (target, _) in targets.items():
+        result = results[name]
+        show(
+            name,
+            result.rate / results["bare"].rate,
+            target,
+            f"{result.rate:,.0f} a second, {result.wrong} wrong",
+        )
+        times = f"{result.median_ms:.1f} ms and {result.p99_ms:.1f} ms"
+        show("  p99 over median", result.p99_ms / result.median_ms, 4, times, at_most=True)
+    rate = sum(scans for scans, _ in batches) / sum(seconds for _, seconds in batches)
+    show("Batches over single sales", rate / results["Keyed sale"].rate, 10, f"{rate:,.0f} scans a second")
+
+
+def hot_unit(small: Service) -> None:
+    """Sold at 50 shops, and scanned by 5,000 or more shoppers."""
+    sales = ({"gtin": GTIN, "serial": "HOT", "gln": gln(n % 50)} for n in range(HOT_SCANS - 5000))
+    small.upload(sales, "suspect")
+    while small.total_scans("HOT") < HOT_SCANS:
+        load.run(small.verifying("HOT", status="suspect"), 2)
+    for name, query, keyed in (("anonymous", "", False), ("sale", AT_SHOP, True)):
+        hot = small.verifying(f"HOT{query}", keyed=keyed, status="suspect")
+        results = alternate(
+            {"hot": hot, "new": small.verifying(f"NSERIAL{query}", FRESH, keyed=keyed)}, connections=1
+        )
+        old, new = results["hot"], results["new"]
+        times = f"{old.median_ms:.2f} ms and {new.median_ms:.2f} ms, {old.wrong + new.wrong} wrong"
+        show(
+            f"Latency, {HOT_SCANS:,} scans over new, {name}",
+            old.median_ms / new.median_ms,
+            1.5,
+            times,
+            at_most=True,
+        )
+
+
+def many_units(small: Service, large: Service) -> None:
+    results = alternate(
+        {"small": small.verifying("SSERIAL", UNITS), "large": large.verifying("SSERIAL", MANY_UNITS)}
+    )
+    rates = f"{results['large'].rate:,.0f} and {results['small'].rate:,.0f} a second"
+    show(f"{MANY_UNITS:,} units over {UNITS:,}", results["large"].rate / results["small"].rate, 0.85, rates)
+
+
+def memory(large: Service) -> None:
+    before, requests = large.worker_megabytes(), 0
+    while requests < MEMORY_REQUESTS:
+        requests += load.run(large.verifying("SSERIAL", MANY_UNITS), 10).correct
+    detail = f"{before:.0f} MB before {requests:,} more requests"
+    show("Megabytes of the largest worker", large.worker_megabytes(), 150, detail, at_most=True)
 
 
 def main() -> None:
-    env = {"CLOSIENT_TRUSTED_PROXIES": "127.0.0.1"}
-    with Server("--workers", "2", env=env) as server, load.baseline() as bare:
-        rates = []
-        for work in (bare, load.Work(server.url, VERIFY, '"authentic"', serials=100_000)):
-            load.run(work, seconds=2)
-            result = load.run(work, seconds=10)
-            rates.append(result.rate)
-            print(f"{work.path}: {result.rate:,.0f} correct a second, {result.wrong} wrong")
-        print(f"Ratio: {rates[1] / rates[0]:.2f}")
+    with service.running() as small, load.baseline() as bare:
+        with service.running() as large:
+            for filled, units in ((small, UNITS), (large, MANY_UNITS)):
+                filled.stock(units)
+                # So that the work left over from loading is not measured.
+                filled.sql("VACUUM ANALYZE")
+                filled.sql("CHECKPOINT")
+            sizes = (
+                f"{large.bytes_a_row(f'resolver_{name}')} a {name}" for name in ("scan", "unit", "serial")
+            )
+            print("Bytes, with indexes:", ", ".join(sizes))
+            many_units(small, large)
+            memory(large)
+        single_calls_and_batches(small, bare)
+        hot_unit(small)
 
 
 if __name__ == "__main__":

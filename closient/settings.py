@@ -89,7 +89,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 CACHES = {
     "default": {"BACKEND": "django.core.cache.backends.dummy.DummyCache"},
-    "limits": {"BACKEND": "orgs.counters.Counters", "LOCATION": REDIS_URL},
+    "limits": {"BACKEND": "orgs.counters.Counters"},
 }
 # django-ratelimit reads all of these on every call, and Django is slow to miss a setting.
 RATELIMIT_USE_CACHE = "limits"

@@ -16,3 +16,5 @@ logs.start_writing(metrics.observe)
 # Load every route now, and spare the collector from walking all that on each full pass.
 get_resolver().url_patterns  # noqa: B018
 gc.freeze()
+# A batch makes thousands of short-lived objects and no cycles.
+gc.set_threshold(50_000)

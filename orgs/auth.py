@@ -13,13 +13,9 @@ class KeyedRequest(HttpRequest):
     auth: Caller
 
 
-def optional_caller(request: HttpRequest) -> Caller | None:
-    """The caller of a usable key, with this call counted against its limit."""
+def caller_of(request: HttpRequest) -> Caller | None:
     secret = request.META.get("HTTP_X_API_KEY")
-    caller = callers.identify(secret) if secret else None
-    if caller:
-        limits.enforce(request, limits.for_key(caller.key), caller.key.digest)
-    return caller
+    return callers.identify(secret) if secret else None
 
 
 class ApiKeyAuth(APIKeyHeader):
@@ -30,11 +26,12 @@ class ApiKeyAuth(APIKeyHeader):
         self.role = role
 
     def authenticate(self, request: HttpRequest, key: str | None) -> Caller:
-        caller = optional_caller(request)
+        caller = caller_of(request)
         if caller is None:
             raise Unauthorized(
                 "This key is wrong, revoked or expired." if key else "Send a key in X-API-Key."
             )
+        limits.enforce(request, limits.for_key(caller.key), caller.key.digest)
         if not caller.has_role(self.role):
             needed = "manager" if self.role == Role.MANAGER else "manager or editor"
             raise Forbidden(f"This needs a {needed} key, and this key's role is {caller.key.role}.")

@@ -1,14 +1,17 @@
 """The shared, atomic counters behind django-ratelimit: Redis when it is set, else PostgreSQL."""
 
 import logging
+import threading
 import time
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import orjson
+from django.conf import settings
 from django.core.cache.backends.base import BaseCache
 from django.utils import timezone
 
-from closient.db.combiner import Combiner
 from closient.db.statement import Statement
 from orgs.models import RateCounter
 
@@ -16,6 +19,9 @@ logger = logging.getLogger(__name__)
 
 REDIS_TIMEOUT_SECONDS = 0.25
 REDIS_RETRY_SECONDS = 5
+
+# A counter's key, its lifetime in seconds, and what to add to it.
+Call = tuple[str, int, int]
 
 _COUNT = Statement("""
     INSERT INTO orgs_ratecounter AS counter (key, count, expires_at)
@@ -25,14 +31,22 @@ _COUNT = Statement("""
     RETURNING key, count
 """)
 _REDIS_COUNT = """
-    local count = redis.call('INCRBY', KEYS[1], ARGV[2])
-    if count <= 1 then redis.call('EXPIRE', KEYS[1], ARGV[1]) end
-    return count
+    local counts = {}
+    for n, key in ipairs(KEYS) do
+        counts[n] = redis.call('INCRBY', key, ARGV[2 * n])
+        if counts[n] <= 1 then redis.call('EXPIRE', key, ARGV[2 * n - 1]) end
+    end
+    return counts
 """
 
 
-def _count_calls(calls: list[tuple[str, int, int]]) -> list[int]:
-    """Each call is a counter's key, its lifetime and what to add. Each gets its own place in the count."""
+def count(calls: list[Call]) -> list[int]:
+    """Each call's own place in its counter, in one round trip."""
+    in_redis = _redis(settings.REDIS_URL).count(calls) if settings.REDIS_URL else None
+    return in_redis or _count_in_postgres(calls)
+
+
+def _count_in_postgres(calls: list[Call]) -> list[int]:
     rows: dict[str, dict[str, Any]] = {}
     places = []
     for key, seconds, more in calls:
@@ -44,10 +58,7 @@ def _count_calls(calls: list[tuple[str, int, int]]) -> list[int]:
     return [totals[key] - rows[key]["more"] + place for (key, _, _), place in zip(calls, places, strict=True)]
 
 
-_count_in_postgres = Combiner(_count_calls)
-
-
-class RedisCounter:
+class RedisCounters:
     def __init__(self, url: str) -> None:
         import redis  # Here, so that a process without Redis does not hold the library in memory.
         from redis.backoff import NoBackoff
@@ -63,16 +74,29 @@ class RedisCounter:
         self.failure = redis.RedisError
         self.down_until = 0.0
 
-    def count(self, key: str, seconds: int, more: int) -> int | None:
+    def count(self, calls: list[Call]) -> list[int] | None:
         """None while Redis is away."""
         if time.monotonic() < self.down_until:
             return None
+        keys = [f"closient:limit:{key}" for key, _, _ in calls]
         try:
-            return int(self.script([f"closient:limit:{key}"], [seconds, more]))
+            return list(self.script(keys, [number for _, *numbers in calls for number in numbers]))
         except self.failure as error:
             logger.warning("Redis does not answer, so limits are counted in PostgreSQL: %s", error)
             self.down_until = time.monotonic() + REDIS_RETRY_SECONDS
             return None
+
+
+_redis = cache(RedisCounters)
+
+
+class Route(threading.local):
+    """How this thread's next call is to be counted. orgs.limits sets it."""
+
+    count: Callable[[Call], int]
+
+
+route = Route()
 
 
 class Counters(BaseCache):
@@ -84,12 +108,10 @@ class Counters(BaseCache):
 
     def __init__(self, location: str, params: dict[str, Any]) -> None:
         super().__init__(params)
-        self.redis = RedisCounter(location) if location else None
         self.count = 0
 
     def add(self, key: Any, value: Any, timeout: Any = None, version: int | None = None) -> bool:
-        in_redis = self.redis.count(key, timeout, value) if self.redis else None
-        self.count = _count_in_postgres((key, timeout, value)) if in_redis is None else in_redis
+        self.count = route.count((key, timeout, value))
         return bool(self.count == value)
 
     def incr(self, key: Any, delta: int = 1, version: int | None = None) -> int:

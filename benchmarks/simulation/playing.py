@@ -7,6 +7,7 @@ from benchmarks.simulation import cast
 from benchmarks.simulation.report import Answer
 from benchmarks.simulation.story import ShopperCall, Story, TillCall
 from benchmarks.simulation.world import HOUR
+from resolver.cases import harvests
 from resolver.models import Case
 from resolver.scans import inputs, store, verifying
 from resolver.scans.schemas import MAX_BATCH
@@ -76,7 +77,9 @@ class Player:
         self.calls_in_hour[window] += 1
         unit = inputs.UnitId.parse(story.gtin, story.serial)
         scan = inputs.shopper_sighting(unit, call.fields, call.address, call.arrives)
-        self.answers.append(_answer(story, verifying.record_shopper(scan, self.calls_in_hour[window])))
+        [verdict] = recording.record_each([scan])
+        harvests.check(scan, verdict.registration.owner, self.calls_in_hour[window])
+        self.answers.append(_answer(story, verdict))
 
 
 def look_up(stories: Sequence[Story]) -> list[Answer]:

@@ -25,6 +25,8 @@ SETTINGS = {
     "max_wal_size": "2GB",
     "random_page_cost": "1.1",
     "jit": "off",
+    # A statement whose caller has given up waiting ends too.
+    "client_connection_check_interval": "2s",
     "fsync": "on",
     "synchronous_commit": "on",
     "timezone": "UTC",

@@ -2,7 +2,7 @@
 
 import hashlib
 import threading
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 from django.db import DEFAULT_DB_ALIAS, connections
 
@@ -19,10 +19,11 @@ _thread = threading.local()
 def database() -> "DatabaseWrapper":
     """Django's connection for this thread. Django's own look-up costs more than a small query's SQL."""
     try:
-        return cast("DatabaseWrapper", _thread.database)
+        found: DatabaseWrapper = _thread.database
     except AttributeError:
         _thread.database = connections[DEFAULT_DB_ALIAS]
         return database()
+    return found
 
 
 class Statement:

@@ -40,8 +40,11 @@ class DigitalLink:
         A value of `.` or `..` is written with %2E, which scanners and this package read back.
         Browsers remove such a segment however it is spelt, so that link is of no use to a phone.
         """
-        values = zip(QUALIFIERS, (self.variant, self.lot, self.serial), strict=True)
-        return f"/01/{self.gtin}" + "".join(f"/{ai}/{_encode(v)}" for ai, v in values if v is not None)
+        path = f"/01/{self.gtin.value}"
+        for ai, value in (("22", self.variant), ("10", self.lot), ("21", self.serial)):
+            if value is not None:
+                path += f"/{ai}/{value if value.isascii() and value.isalnum() else _encode(value)}"
+        return path
 
 
 def read_link(text: str) -> Fields | None:

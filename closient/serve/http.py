@@ -2,25 +2,33 @@
 
 import functools
 import os
+import resource
 import signal
 from collections.abc import Callable
 from typing import Any
 
 from granian.constants import HTTPModes, Interfaces
+from granian.http import HTTP1Settings
 from granian.log import LogLevels
 from granian.server import Server
 
 from closient.db import embedded
 from closient.serve.orphans import exit_with_parent
 
-BLOCKING_THREADS = int(os.environ.get("T", 8))
-CONNECTIONS_PER_WORKER = 512
+# Enough for simultaneous scans to meet and share a statement. Each may hold a database connection.
+BLOCKING_THREADS = 8
+CONNECTIONS_PER_WORKER = 2048
+# A request's line and headers must fit this, and arrive within that.
+HEAD_BYTES, HEAD_SECONDS = 65_536, 15
 STOP_SECONDS = 3
 # Granian's longest. A thread that is retired takes its database connection with it.
 IDLE_THREAD_SECONDS = 600
 
 
 def serve(ip: str, port: int, workers: int) -> None:
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = 2 * CONNECTIONS_PER_WORKER
+    resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted if hard < 0 else min(wanted, hard)), hard))
     server = Server(
         "closient.wsgi:application",
         address=ip,
@@ -32,6 +40,7 @@ def serve(ip: str, port: int, workers: int) -> None:
         blocking_threads=BLOCKING_THREADS,
         blocking_threads_idle_timeout=IDLE_THREAD_SECONDS,
         backpressure=CONNECTIONS_PER_WORKER,
+        http1_settings=HTTP1Settings(header_read_timeout=HEAD_SECONDS * 1000, max_buffer_size=HEAD_BYTES),
         respawn_failed_workers=True,
         workers_kill_timeout=STOP_SECONDS,
         log_level=LogLevels.error,

@@ -31,7 +31,7 @@ class Redirect(HttpResponse):
     """To an address that is already checked and encoded, which Django's own class would do again."""
 
     def __init__(self, url: str, status: int, headers: Mapping[str, str] | None = None) -> None:
-        super().__init__(status=status, headers={"Location": url, **(headers or {})})
+        super().__init__(b"", "text/plain", status, headers={"Location": url, **(headers or {})})
         self.url = url
 
 

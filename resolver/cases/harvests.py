@@ -12,7 +12,10 @@ from resolver.verdicts.sightings import Sighting
 WINDOW_SECONDS = 3600
 
 
-def check(scan: Sighting, owner: str) -> None:
+def check(scan: Sighting, owner: str, calls_this_hour: int) -> None:
+    # Half, because a run may have begun in the limiter's last window.
+    if calls_this_hour < HARVEST_SERIALS // 2:
+        return
     gtin, since = scan.key[:14], scan.at - WINDOW_SECONDS
     keys = store.scanned_by(scan.shopper, gtin, since)
     if len(keys) < HARVEST_SERIALS:

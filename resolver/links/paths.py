@@ -7,9 +7,8 @@ from closient.gs1 import DigitalLink, Gs1Error
 from closient.web.errors import BadRequest
 
 # What each value would hold if a qualifier were out of order or repeated after it.
-_MISPLACED = {"variant": ("/22/",), "lot": ("/22/", "/10/"), "serial": ("/22/", "/10/")}
-_QUALIFIED = re.compile(r"(?:/22/(?P<variant>.*?))?(?:/10/(?P<lot>.*?))?(?:/21/(?P<serial>.*)|/?)", re.DOTALL)
-_AIS = {"variant": "22", "lot": "10", "serial": "21"}
+_MISPLACED = {"22": ("/22/",), "10": ("/22/", "/10/"), "21": ("/22/", "/10/")}
+_QUALIFIED = re.compile(r"(?:/22/(.*?))?(?:/10/(.*?))?(?:/21/(.*)|/?)", re.DOTALL)
 _MAX_LENGTH = 200
 
 
@@ -18,10 +17,10 @@ def parse(path: str) -> DigitalLink:
     gtin, slash, rest = path[:_MAX_LENGTH].partition("/")
     segments = ["01", gtin]
     if match := _QUALIFIED.fullmatch(slash + rest):
-        for name, value in match.groupdict().items():
+        for (ai, misplaced), value in zip(_MISPLACED.items(), match.groups(), strict=True):
             if value is not None:
-                misplaced = any(mark in value for mark in _MISPLACED[name])
-                segments += [_AIS[name], *(value.split("/") if misplaced else [value])]
+                is_misplaced = "/" in value and any(mark in value for mark in misplaced)
+                segments += [ai, *value.split("/")] if is_misplaced else [ai, value]
     else:
         segments += rest.split("/")
     try:

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
 from certifications import certificates
+from closient.db.combiner import Combiner
 from closient.gs1 import DigitalLink
 from closient.web.errors import MethodNotAllowed, NotFound
 from closient.web.replies import Redirect, add_reply_headers, json_reply
@@ -24,6 +25,7 @@ from resolver.verdicts.verdict import AUTHENTIC
 _HEADERS = CORS | {"Access-Control-Allow-Methods": METHODS, "Vary": "Accept, Accept-Language"}
 _OFFERED = ["text/html", LINKSET_JSON, "application/json"]
 _KEPT_IN_A_QUERY = "%/:=&?+!$'()*,;@[]~"
+_look_up = Combiner(recording.look_up_all)
 
 
 @readable
@@ -55,9 +57,7 @@ def require_catalogued(gtin: str) -> None:
 
 
 def _owners_links(link: DigitalLink, known: Registration | None = None) -> list[Target]:
-    return [
-        Target(*row) for row in store.links(link, known or recording.look_up(link.gtin.value).registration)
-    ]
+    return [Target(*row) for row in store.links(link, known or _look_up(link.gtin.value).registration)]
 
 
 def _defaults(request: HttpRequest, link: DigitalLink, *, is_a_scan: bool) -> list[Target]:

@@ -5,7 +5,6 @@ from contextlib import nullcontext
 
 from django.db import transaction
 
-from closient.db.combiner import Combiner
 from resolver.cases import ledger
 from resolver.registry.slips import scanner_faults
 from resolver.scans import store
@@ -17,25 +16,23 @@ from resolver.verdicts.verdict import AUTHENTIC, Verdict
 Outcome = Verdict | Unusable
 
 
-def _look_up(keys: list[str]) -> list[Verdict]:
+def look_up(key: str) -> Verdict:
+    return store.read_one(key).judge()
+
+
+def look_up_all(keys: list[str]) -> list[Verdict]:
     units = store.read(set(keys))
     return [units[key].judge() for key in keys]
 
 
+@transaction.atomic
 def record(scans: Sequence[Sighting]) -> list[Outcome]:
-    """Record all of these scans or none. Each verdict counts its own scan and those before it in the list."""
-    with transaction.atomic():
-        return _record(scans)
+    """Record all of these scans or none."""
+    return record_each(scans)
 
 
-def record_one(scan: Sighting) -> Verdict:
-    outcome = _record_with_others(scan)
-    if isinstance(outcome, Unusable):
-        raise outcome
-    return outcome
-
-
-def _record(scans: Sequence[Sighting]) -> list[Outcome]:
+def record_each(scans: Sequence[Sighting]) -> list[Outcome]:
+    """Each verdict counts its own scan and those before it in the list."""
     outcomes, overtaken = _attempt(scans)
     if overtaken:
         # Two scans of one unit rarely meet, so the lock is taken only once they have.
@@ -45,10 +42,6 @@ def _record(scans: Sequence[Sighting]) -> list[Outcome]:
             for index, outcome in zip(again, _attempt([scans[n] for n in again])[0], strict=True):
                 outcomes[index] = outcome
     return outcomes
-
-
-look_up = Combiner(_look_up)
-_record_with_others = Combiner[Sighting, Outcome](_record)
 
 
 def _attempt(scans: Sequence[Sighting]) -> tuple[list[Outcome], set[str]]:

@@ -7,14 +7,12 @@ from typing import Any
 from django.http import HttpRequest
 
 from closient.web.errors import Forbidden
-from orgs import addresses, limits
-from orgs.auth import optional_caller
+from orgs import addresses, auth, limits
 from orgs.callers import Caller
 from orgs.models import Role
 from resolver.cases import harvests
 from resolver.scans import inputs, payloads, recording
 from resolver.scans.inputs import UnitId, Unusable
-from resolver.verdicts.rules import HARVEST_SERIALS
 from resolver.verdicts.sightings import Sighting
 from resolver.verdicts.verdict import Verdict
 
@@ -22,37 +20,44 @@ SHOPPER_LIMIT = limits.Limit("shopper", 60, limits.HOUR)
 
 Payload = dict[str, Any]
 
+_look_up = limits.Limited(recording.look_up_all)
+_record = limits.Limited(recording.record_each)
+
 
 def verify(request: HttpRequest, query: Mapping[str, str], read_unit: Callable[[], UnitId]) -> Payload:
-    """The unit is read only after the call is counted, so a refused code uses up the limit too."""
-    may_record = request.method == "GET"
-    if caller := optional_caller(request):
-        return _for_key(caller, read_unit(), query, may_record)
-    shopper = addresses.pseudonym(request)
-    calls = limits.enforce(request, SHOPPER_LIMIT, shopper)
-    unit, now = read_unit(), time.time()
-    scan = inputs.shopper_sighting(unit, query, shopper, now)
-    verdict = record_shopper(scan, calls) if may_record else recording.look_up(unit.key)
-    return payloads.minimal(unit, verdict, now)
+    caller, now = auth.caller_of(request), time.time()
+    limit = limits.for_key(caller.key) if caller else SHOPPER_LIMIT
+    who = caller.key.digest if caller else addresses.pseudonym(request)
+    try:
+        unit = read_unit()
+        if caller:
+            scan = inputs.retail_sighting(unit, query, caller, now)
+            record = inputs.wants_recording(query) and bool(scan.gln or scan.lat is not None)
+        else:
+            scan, record = inputs.shopper_sighting(unit, query, who, now), True
+        if (record := record and request.method == "GET") and caller:
+            require_till(caller, " To look the unit up, add record=false.")
+    except (Unusable, Forbidden):
+        limits.enforce(request, limit, who)  # A refused call uses up the limit too.
+        raise
+    verdict = check(request, limit, who, scan, record=record)
+    if verdict is None:
+        raise limits.refusal(request, limit)
+    return payloads.full(unit, verdict, now, caller) if caller else payloads.minimal(unit, verdict, now)
 
 
-def record_shopper(scan: Sighting, calls_this_hour: int) -> Verdict:
-    verdict = recording.record_one(scan)
-    # Half, because a run may have begun in the limiter's last window.
-    if calls_this_hour >= HARVEST_SERIALS // 2:
-        harvests.check(scan, verdict.registration.owner)
-    return verdict
-
-
-def _for_key(caller: Caller, unit: UnitId, query: Mapping[str, str], may_record: bool) -> Payload:
-    now = time.time()
-    scan = inputs.retail_sighting(unit, query, caller, now)
-    if inputs.wants_recording(query) and may_record and (scan.gln or scan.lat is not None):
-        require_till(caller, " To look the unit up, add record=false.")
-        verdict = recording.record_one(scan)
-    else:
-        verdict = recording.look_up(unit.key)
-    return payloads.full(unit, verdict, now, caller)
+def check(
+    request: HttpRequest, limit: limits.Limit, who: str, scan: Sighting, *, record: bool
+) -> Verdict | None:
+    """Count the call and judge the unit, with this scan recorded if asked. None past the limit."""
+    if not record:
+        return _look_up(request, limit, who, scan.key)[1]
+    calls, outcome = _record(request, limit, who, scan)
+    if isinstance(outcome, Unusable):
+        raise outcome
+    if outcome and scan.shopper:
+        harvests.check(scan, outcome.registration.owner, calls)
+    return outcome
 
 
 def require_till(caller: Caller, advice: str = "") -> None:

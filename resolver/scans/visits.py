@@ -10,8 +10,8 @@ from django.http import HttpRequest
 from orgs import addresses, limits
 from resolver.cases import ledger
 from resolver.models import Scan
-from resolver.scans import recording, store
-from resolver.scans.verifying import SHOPPER_LIMIT, record_shopper
+from resolver.scans import recording, store, verifying
+from resolver.scans.verifying import SHOPPER_LIMIT
 from resolver.verdicts.sightings import CONSUMER, Sighting
 from resolver.verdicts.verdict import Verdict
 
@@ -41,12 +41,8 @@ def _is_a_machine(user_agent: str) -> bool:
 def check(request: HttpRequest, key: str, *, record: bool) -> Verdict | None:
     """Use up one of this address's checks. None once it has no more."""
     shopper = addresses.pseudonym(request)
-    calls = limits.count(request, SHOPPER_LIMIT, shopper)
-    if calls > SHOPPER_LIMIT.calls:
-        return None
-    if not record:
-        return recording.look_up(key)
-    return record_shopper(Sighting(key, CONSUMER, time.time(), shopper=shopper, is_visit=True), calls)
+    scan = Sighting(key, CONSUMER, time.time(), shopper=shopper, is_visit=True)
+    return verifying.check(request, SHOPPER_LIMIT, shopper, scan, record=record)
 
 
 def look_again(request: HttpRequest, key: str) -> Verdict | None:

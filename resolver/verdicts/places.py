@@ -48,6 +48,8 @@ class Places:
         """Return the spot's place, and the labels of the places that it has merged into that one."""
         if spot in self.labels:
             return self.labels[spot], set()
+        if not self.labels:
+            return self.labels.setdefault(spot, spot.gln or f"{_UNNAMED}0"), set()
         near = {
             label
             for other, label in (self.labels.items() if spot.lat is not None else ())

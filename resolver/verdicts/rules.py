@@ -1,7 +1,6 @@
 """The anomaly rules: pure functions from one unit's evidence to a finding. docs/rules.md explains each."""
 
 import time
-from collections import Counter
 from typing import NamedTuple
 
 from resolver.verdicts.journeys import km_between
@@ -34,6 +33,8 @@ class Finding(NamedTuple):
 
 
 def duplicate_retail_scan(unit: Evidence) -> Finding | None:
+    if len(unit.sales) < 2:
+        return None
     sales = [sale[-1] for sale in unit.sales if sale[-1].place]
     prior = next((sale for sale in reversed(sales) if sale.place != sales[-1].place), None)
     if prior is None:
@@ -43,23 +44,31 @@ def duplicate_retail_scan(unit: Evidence) -> Finding | None:
 
 
 def post_sale_reentry(unit: Evidence) -> Finding | None:
-    received = next((event for event in reversed(unit.events) if event.rank == RECEIVING_RANK), None)
-    sold = received and next((sale[0] for sale in reversed(unit.sales) if sale[0] < received), None)
-    if received and sold:
-        text = f"Sold {_told(sold)} and never returned, yet received into stock {_told(received)}."
-        return Finding("post_sale_reentry", text, sold)
-    times: Counter[str] = Counter()
+    return (_restocked(unit) or _sold_again_and_again(unit.sales)) if len(unit.events) > 1 else None
+
+
+def _restocked(unit: Evidence) -> Finding | None:
+    received = [event for event in unit.events if event.rank == RECEIVING_RANK]
+    sold = [sale[0] for sale in unit.sales if sale[0] < received[-1]] if received else []
+    if not sold:
+        return None
+    text = f"Sold {_told(sold[-1])} and never returned, yet received into stock {_told(received[-1])}."
+    return Finding("post_sale_reentry", text, sold[-1])
+
+
+def _sold_again_and_again(sales: list[Sale]) -> Finding | None:
+    times: dict[str, int] = {}
     previous: dict[str, Event] = {}
-    finding = None
-    for sale in unit.sales if len(unit.sales) >= SALES_AT_ONE_PLACE else ():
+    found = None
+    for sale in sales if len(sales) >= SALES_AT_ONE_PLACE else ():
         place, before = sale[0].place, previous.get(sale[0].place)
         previous[place] = sale[-1]
         if place and (before is None or sale[0].at - before.at > REPEAT_SECONDS):
-            times[place] += 1
-            finding = (before, sale[0]) if times[place] >= SALES_AT_ONE_PLACE else finding
-    if finding is None:
+            times[place] = times.get(place, 0) + 1
+            found = (before, sale[0]) if times[place] >= SALES_AT_ONE_PLACE else found
+    if found is None:
         return None
-    before, last = finding
+    before, last = found
     text = f"Sold {SALES_AT_ONE_PLACE} or more separate times at one place, unreturned, last {_told(last)}."
     return Finding("post_sale_reentry", text, before)
 

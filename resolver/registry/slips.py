@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from resolver.models import Serial
+from resolver.scans import store
 from resolver.verdicts.policy import Registration
 
 _Y_AND_Z = str.maketrans("YZyz", "ZYzy")
@@ -28,12 +28,9 @@ def scanner_faults(units: Mapping[str, Registration]) -> dict[str, str]:
         for serial, cause in _slips(key[14:])
         if serial != key[14:]
     ]
-    if not candidates:
-        return {}
-    rows = Serial.objects.filter(key__in={meant for _, _, meant, _ in candidates}, is_issued=True)
-    issued = {(key, organization.hex) for key, organization in rows.values_list("key", "organization_id")}
+    issued = store.issued({meant: owner for _, owner, meant, _ in candidates})
     return {
         key: f"This is a registered serial with {cause}. Nothing was recorded. Correct that and scan again."
-        for key, owner, meant, cause in reversed(candidates)
-        if (meant, owner) in issued
+        for key, _, meant, cause in reversed(candidates)
+        if meant in issued
     }

@@ -3,7 +3,7 @@
 Parameters travel as JSON. An array's length would make PostgreSQL plan each call afresh.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -59,6 +59,14 @@ _REPLAYS = Statement("""
             AND NOT event_id = ''
         LIMIT 1
     ) AS earlier
+""")
+
+_ISSUED = Statement("""
+    SELECT wanted.key FROM json_to_recordset($1::json) AS wanted (key text, owner uuid),
+    LATERAL (
+        SELECT FROM resolver_serial WHERE key = wanted.key AND organization_id = wanted.owner AND is_issued
+        LIMIT 1
+    ) AS registered
 """)
 
 _SCANNED_BY = Statement("""
@@ -165,6 +173,12 @@ def replays(scans: Iterable[Sighting]) -> set[tuple[str, str, str]]:
     """The unit key, retailer and event id of each scan that was sent before."""
     sent = [{"key": s.key, "retailer": s.retailer, "event_id": s.event_id} for s in scans if s.event_id]
     return set(_REPLAYS.rows(orjson.dumps(sent))) if sent else set()
+
+
+def issued(owners: Mapping[str, str]) -> set[str]:
+    """Those of these unit keys that their owner has registered."""
+    wanted = [{"key": key, "owner": owner} for key, owner in owners.items()]
+    return {key for (key,) in _ISSUED.rows(orjson.dumps(wanted))} if wanted else set()
 
 
 def scanned_by(shopper: str, gtin: str, since: float) -> list[str]:

@@ -23,7 +23,7 @@ class Shop(NamedTuple):
         scan = Sighting(key, CONSUMER, time.time() - days_ago * DAY, shopper=f"demo{number:012x}")
         if offset is None or self.lat is None or self.lon is None:
             return scan
-        return scan._replace(lat=round(self.lat + offset, 2), lon=round(self.lon + offset, 2))
+        return scan._replace(lat=round(self.lat + offset, 1), lon=round(self.lon + offset, 1))
 
 
 VANCOUVER = Shop(WEST_ID, "", 49.2827, -123.1207)

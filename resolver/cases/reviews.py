@@ -19,10 +19,16 @@ def _open_cases() -> QuerySet[Case]:
     return Case.objects.filter(status=OPEN, key__regex=r"^.{15}").order_by()
 
 
-def after_registry_change(gtin: str) -> None:
-    """Review the product's open cases: one batch now, and any more in the background."""
-    if _open_cases().filter(key__startswith=gtin).update(awaits_review=True):
-        review_waiting(gtin)
+def flag_product(gtin: str) -> bool:
+    """Flag the product's open cases for `review_waiting`, and tell whether it has any."""
+    return _flag(_open_cases().filter(key__startswith=gtin))
+
+
+def _flag(cases: QuerySet[Case]) -> bool:
+    # A scan locks its unit and then its case, so waiting for a case here could deadlock with it.
+    free = cases.select_for_update(skip_locked=True, no_key=True).values("pk")
+    with transaction.atomic():
+        return Case.objects.filter(pk__in=free).update(awaits_review=True) > 0
 
 
 def notice_new_owners() -> None:
@@ -31,7 +37,7 @@ def notice_new_owners() -> None:
         owned=Exists(trusted), by_them=Exists(trusted.filter(owner=OuterRef("organization")))
     )
     stale = Q(organization=None, owned=True) | Q(organization__isnull=False, by_them=False)
-    cases.filter(stale, awaits_review=False).update(awaits_review=True)
+    _flag(cases.filter(stale, awaits_review=False))
 
 
 @transaction.atomic

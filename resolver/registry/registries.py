@@ -38,10 +38,12 @@ def locked(gtin: str, owner: Organization) -> Iterator[Registry]:
 @contextmanager
 def editing(gtin: str, owner: Organization) -> Iterator[Registry]:
     """For a change that can alter verdicts: open cases are reviewed against it."""
-    with transaction.atomic():
-        with locked(gtin, owner) as registry:
-            yield registry
-        reviews.after_registry_change(gtin)
+    with locked(gtin, owner) as registry:
+        yield registry
+        has_cases = reviews.flag_product(gtin)
+    if has_cases:
+        # One batch now, so that the caller sees its effect. The worker does any more.
+        reviews.review_waiting(gtin)
 
 
 def policy_of(registry: Registry) -> Policy:

@@ -1,5 +1,6 @@
 """Readers for the environment. Each refuses nonsense with a message that names the setting."""
 
+import contextlib
 import ipaddress
 import os
 import secrets
@@ -18,6 +19,13 @@ MIN_SECRET_LENGTH = 32
 class BadSetting(ImproperlyConfigured):
     def __init__(self, name: str, expected: str) -> None:
         super().__init__(f"{name} must be {expected}.")
+
+
+def whole_number(name: str, default: int, highest: int) -> int:
+    with contextlib.suppress(ValueError):
+        if 1 <= (value := int(text(name) or default)) <= highest:
+            return value
+    raise BadSetting(name, f"a whole number from 1 to {highest}, not {text(name)!r}")
 
 
 def text(name: str) -> str:
@@ -95,7 +103,7 @@ def secret_key(name: str, file: Path) -> str:
         return text(name)
     try:
         if not file.exists():
-            _create_once(file, secrets.token_urlsafe(48))
+            write_secret(file, secrets.token_urlsafe(48), replace=False)
         secret = file.read_text().strip()
     except OSError as error:
         raise BadSetting("CLOSIENT_DATA_DIR", f"a folder that this user can write to: {error}") from None
@@ -104,14 +112,15 @@ def secret_key(name: str, file: Path) -> str:
     return secret
 
 
-def _create_once(file: Path, content: str) -> None:
-    """Link a finished private file into place, so that processes starting together agree on one."""
+def write_secret(file: Path, secret: str, *, replace: bool) -> None:
+    """Put a finished private file in place. Without `replace`, processes starting together agree on one."""
     file.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-    with tempfile.NamedTemporaryFile("w", dir=file.parent) as draft:
-        draft.write(content)
-        draft.flush()
-        os.fsync(draft.fileno())
-        try:
-            os.link(draft.name, file)
-        except FileExistsError:
-            return
+    with tempfile.TemporaryDirectory(dir=file.parent) as folder:
+        draft = Path(folder, file.name)
+        draft.touch(0o600)
+        with draft.open("w") as output:
+            output.write(secret)
+            output.flush()
+            os.fsync(output.fileno())
+        with contextlib.suppress(FileExistsError):
+            (os.replace if replace else os.link)(draft, file)

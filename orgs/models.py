@@ -100,3 +100,16 @@ class RateCounter(models.Model):
 
     def __str__(self) -> str:
         return self.key
+
+
+class SharedSecret(models.Model):
+    """The generated secret key of the nodes on this database. It has one row at most."""
+
+    id = models.SmallIntegerField(primary_key=True, default=1)
+    value = models.TextField()
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=Q(id=1), name="one_shared_secret")]
+
+    def __str__(self) -> str:
+        return "The shared secret"

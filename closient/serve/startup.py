@@ -7,6 +7,7 @@ from django.db import OperationalError, connection, connections
 
 from closient import demo
 from closient.db.startup_lock import one_node_at_a_time
+from closient.serve import secret
 
 DATABASE_WAIT_SECONDS = 5
 
@@ -25,11 +26,12 @@ def wait_for_database() -> None:
 
 
 def prepare_database(base_url: str, with_demo: bool) -> str:
-    """Migrate, load the demo if asked, and return what the demo has to say."""
+    """Migrate, agree on the secret, load the demo if asked, and return what the demo has to say."""
     try:
         wait_for_database()
         with one_node_at_a_time():
             call_command("migrate", interactive=False, verbosity=0)
+            secret.agree()
             return demo.load(base_url) if with_demo else ""
     finally:
         connections.close_all()

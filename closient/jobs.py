@@ -1,13 +1,30 @@
 """What the background worker does. Each job finds its work in the database, so none is ever lost."""
 
+from datetime import timedelta
+
+from axes.models import AccessAttempt, AccessLog
+from django.conf import settings
+from django.contrib.sessions.backends.db import SessionStore
+from django.utils import timezone
+
 from closient.serve.worker import Job
 from orgs import counters
 from products import prefix_check
 from resolver.cases import reviews
 from resolver.overview import rollups
+from resolver.scans.purging import Purge
 from resolver.webhooks import sender
 
 WEBHOOK_SENDERS = 4
+LOGIN_RECORD_DAYS = 90
+
+
+def clear_old_logins() -> None:
+    SessionStore.clear_expired()
+    now = timezone.now()
+    AccessAttempt.objects.filter(attempt_time__lt=now - settings.AXES_COOLOFF_TIME).delete()
+    AccessLog.objects.filter(attempt_time__lt=now - timedelta(days=LOGIN_RECORD_DAYS)).delete()
+
 
 JOBS = [
     *(Job(f"send webhooks {n}", every=1, run=sender.send_one) for n in range(WEBHOOK_SENDERS)),
@@ -17,4 +34,6 @@ JOBS = [
     Job("roll up scans", every=3, run=rollups.advance),
     Job("check claims", every=1, run=prefix_check.check_claims),
     Job("drop spent rate counters", every=60, run=counters.drop_spent),
+    Job("purge old consumer scans", every=3600, run=Purge()),
+    Job("clear old logins", every=3600, run=clear_old_logins),
 ]

@@ -1,10 +1,11 @@
 """Logs as JSON lines on standard error, each with the id of the request that it belongs to.
 
 A request is logged by its route's pattern, never its address, path, query or headers, so no key, serial
-or shopper can get in.
+or shopper can get in. An error is logged by its type and its stack, because its message may quote any of
+them.
 """
 
-import atexit
+import contextlib
 import itertools
 import logging
 import os
@@ -13,10 +14,13 @@ import secrets
 import sys
 import threading
 import time
+import traceback
 from collections import deque
 from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import NamedTuple
+
+import psycopg
 
 from closient.web.replies import to_json
 
@@ -26,7 +30,15 @@ MOST_WAITING = 20_000
 # A pipe keeps writes of this size whole, so the workers' lines do not mix.
 PIPE_BYTES = 4096
 
-_CALLERS_ID = re.compile(r"[A-Za-z0-9.:-]{1,64}")
+# Neither a key nor an IP address fits this.
+_CALLERS_ID = re.compile(r"[A-Za-z0-9-]{1,64}")
+_METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
+# These loggers quote the path, a header or the address.
+_QUOTING = {
+    "django.request": "A request failed.",
+    "django.security": "A suspicious request was refused.",
+    "axes": "A login could not be checked.",
+}
 _current = threading.local()
 _prefix, _numbers = secrets.token_hex(6), itertools.count()
 
@@ -53,19 +65,24 @@ def begin(callers_id: str | None) -> str:
 
 
 def finish(request_id: str, method: str, route: str, status: int, seconds: float) -> None:
-    _waiting.append((time.time(), request_id, method, route, status, seconds))
+    _waiting.append(
+        (time.time(), request_id, method if method in _METHODS else "other", route, status, seconds)
+    )
 
 
 def start_writing(observe: Callable[[list[Answered]], None]) -> None:
     """Write the request log from a thread of its own, and show each batch to `observe`."""
 
     def keep_flushing() -> None:
-        while True:
+        main, is_last = threading.main_thread(), False
+        while not is_last:
             time.sleep(FLUSH_SECONDS)
-            _flush(observe)
+            is_last = not main.is_alive()
+            with contextlib.suppress(OSError):  # A full disk loses this batch only.
+                _flush(observe)
 
-    threading.Thread(target=keep_flushing, name="request log", daemon=True).start()
-    atexit.register(_flush, observe)
+    # Not a daemon: granian's workers skip exit handlers, but wait for threads.
+    threading.Thread(target=keep_flushing, name="request log", daemon=False).start()
 
 
 def _flush(observe: Callable[[list[Answered]], None]) -> None:
@@ -73,7 +90,7 @@ def _flush(observe: Callable[[list[Answered]], None]) -> None:
     observe(batch)
     lines = b""
     for at, request_id, method, route, status, seconds in batch:
-        fields = {"method": method[:10], "route": route, "status": status, "ms": round(seconds * 1000, 1)}
+        fields = {"method": method, "route": route, "status": status, "ms": round(seconds * 1000, 1)}
         line = _line(at, "INFO", "request", request_id, fields) + b"\n"
         if len(lines) + len(line) > PIPE_BYTES:
             os.write(sys.stderr.fileno(), lines)
@@ -91,12 +108,34 @@ def _line(at: float, level: str, message: str, request_id: str | None, fields: d
 class JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         fields: dict[str, object] = {"logger": record.name}
-        if record.exc_info:
-            fields["exception"] = _clean(self.formatException(record.exc_info))
+        if record.exc_info and record.exc_info[1]:
+            fields["exception"] = _clean(_describe(record.exc_info[1]))
+        plain = (text for name, text in _QUOTING.items() if record.name.startswith(name))
+        message = next(plain, None) or _clean(record.getMessage())
         request_id = getattr(_current, "request_id", None)
-        return _line(
-            record.created, record.levelname, _clean(record.getMessage()), request_id, fields
-        ).decode()
+        return _line(record.created, record.levelname, message, request_id, fields).decode()
+
+
+def _describe(error: BaseException) -> str:
+    """A traceback without the messages, causes first."""
+    chain = [error]
+    while (cause := chain[0].__cause__ or chain[0].__context__) and cause not in chain:
+        chain.insert(0, cause)
+    return "\n".join("".join(traceback.format_tb(link.__traceback__)) + _name(link) for link in chain)
+
+
+def _name(error: BaseException) -> str:
+    name = f"{type(error).__module__}.{type(error).__qualname__}".removeprefix("builtins.")
+    match error:
+        case psycopg.OperationalError():
+            detail = str(error).partition("\n")[0]
+        case psycopg.Error():
+            detail = error.diag.constraint_name or error.diag.column_name or ""
+        case OSError(errno=int(number)):
+            detail = os.strerror(number)
+        case _:
+            detail = ""
+    return f"{name}: {detail}" if detail else name
 
 
 def _clean(text: str) -> str:

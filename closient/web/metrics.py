@@ -1,7 +1,12 @@
 """Prometheus metrics, summed over a node's workers. They are off until a token is set."""
 
-from collections.abc import Callable, Iterable, Mapping
+import contextlib
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -10,12 +15,33 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.crypto import constant_time_compare
 
 from closient import config
+from closient.db import locks
 from closient.web.errors import NotFound, Unauthorized
 from closient.web.logs import Answered
 
 FOLDER_VARIABLE = "PROMETHEUS_MULTIPROC_DIR"
-_METHODS = {"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"}
+_FOLDER_PREFIX, _LOCK = "closient-metrics-", "in-use.lock"
 _BUCKETS = (0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 30)
+
+
+@contextlib.contextmanager
+def shared_folder() -> Iterator[dict[str, str]]:
+    """The environment that makes a node's workers count in one new folder.
+
+    The folder is locked while it is in use, so a start can clear those of nodes that were killed.
+    """
+    if not settings.METRICS_TOKEN:
+        yield {}
+        return
+    for old in Path(tempfile.gettempdir()).glob(f"{_FOLDER_PREFIX}*/{_LOCK}"):
+        with contextlib.suppress(OSError):
+            if old.parent.lstat().st_uid == os.getuid() and locks.is_free(old):
+                shutil.rmtree(old.parent)
+    with tempfile.TemporaryDirectory(prefix=_FOLDER_PREFIX, ignore_cleanup_errors=True) as folder:
+        draft = Path(folder, "starting")
+        with locks.shared(draft):
+            draft.rename(draft.with_name(_LOCK))
+            yield {FOLDER_VARIABLE: folder}
 
 
 @cache
@@ -32,8 +58,7 @@ def observe(requests: Iterable[Answered]) -> None:
     if settings.METRICS_TOKEN:
         count, seconds = _instruments()
         for request in requests:
-            method = request.method if request.method in _METHODS else "other"
-            count.labels(request.route, method, request.status).inc()
+            count.labels(request.route, request.method, request.status).inc()
             seconds.labels(request.route).observe(request.seconds)
 
 

@@ -3,6 +3,7 @@ import os
 import signal
 import time
 from argparse import ArgumentParser
+from collections.abc import Iterator
 from typing import Any
 
 from django.conf import settings
@@ -13,6 +14,7 @@ from closient import config
 from closient.serve.address import Address
 from closient.serve.startup import prepare_database
 from closient.serve.supervisor import Supervisor
+from closient.web import metrics
 
 MOST_DEFAULT_WORKERS = 8
 MOST_WORKERS = 64
@@ -34,14 +36,13 @@ class Command(BaseCommand):
         workers = whole_number("--workers", options["workers"], MOST_WORKERS)
         address = Address.parse(options["host"], whole_number("--port", options["port"], 65535))
         base_url = settings.BASE_URL if config.text("CLOSIENT_BASE_URL") else address.url
-        supervisor = Supervisor(environment_for(address), connection.settings_dict.get("EMBEDDED_IN"))
         self.stopping = self.has_children = False
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self.on_stop_signal)
         if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
             signal.signal(signal.SIGHUP, self.on_stop_signal)
 
-        with contextlib.suppress(KeyboardInterrupt), address.reserved(), contextlib.closing(supervisor):
+        with contextlib.suppress(KeyboardInterrupt), address.reserved(), supervising(address) as supervisor:
             story = prepare_database(base_url, options["demo"])
             self.has_children = True
             http = supervisor.start("http", address.ip, str(address.port), str(workers))
@@ -69,6 +70,14 @@ class Command(BaseCommand):
             self.stdout.write(story)
         self.stdout.write(f"Closient is ready at {address.url} (Ctrl-C stops it)")
         self.stdout.flush()
+
+
+@contextlib.contextmanager
+def supervising(address: Address) -> Iterator[Supervisor]:
+    with metrics.shared_folder() as counting:
+        env = environment_for(address) | counting
+        with contextlib.closing(Supervisor(env, connection.settings_dict.get("EMBEDDED_IN"))) as supervisor:
+            yield supervisor
 
 
 def environment_for(address: Address) -> dict[str, str]:

@@ -3,6 +3,7 @@ from typing import Any
 from ninja import Query, Router, Status
 
 from closient.web.ids import find
+from closient.web.openapi import Terms
 from closient.web.pagination import Page, PageParams
 from orgs import keys
 from orgs.auth import KeyedRequest, manager_key
@@ -34,7 +35,7 @@ def list_keys(request: KeyedRequest, params: Query[PageParams]) -> dict[str, Any
     return params.of(request.auth.organization.keys.all())
 
 
-@router.post("/api-keys", response={201: IssuedKey}, auth=manager_key)
+@router.post("/api-keys", response={201: IssuedKey}, auth=manager_key, summary="Create a key")
 def create_key(request: KeyedRequest, body: KeyFields | None = None) -> dict[str, Any]:
     key = ApiKey(organization=request.auth.acting_for(body))
     keys.apply_managers_changes(key, body.given("organization_id") if body else {})
@@ -42,18 +43,19 @@ def create_key(request: KeyedRequest, body: KeyFields | None = None) -> dict[str
     return {**vars(key), "key": secret}
 
 
-@router.get("/api-keys/{key_id}", response=Key, auth=manager_key)
+@router.get("/api-keys/{key_id}", response=Key, auth=manager_key, summary="Get a key")
 def get_key(request: KeyedRequest, key_id: str) -> ApiKey:
     return _own_key(request, key_id)
 
 
-@router.patch("/api-keys/{key_id}", response=Key, auth=manager_key)
+@router.patch("/api-keys/{key_id}", response=Key, auth=manager_key, summary="Change a key")
+@Terms(conflict="The key is revoked.")
 def update_key(request: KeyedRequest, key_id: str, body: KeyFields) -> ApiKey:
     request.auth.acting_for(body)
     return keys.update(_own_key(request, key_id), body.given("organization_id"))
 
 
-@router.delete("/api-keys/{key_id}", response={204: None}, auth=manager_key)
+@router.delete("/api-keys/{key_id}", response={204: None}, auth=manager_key, summary="Revoke a key")
 def revoke_key(request: KeyedRequest, key_id: str) -> Status[None]:
     keys.revoke(_own_key(request, key_id))
     return Status(204, None)

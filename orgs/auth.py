@@ -5,8 +5,11 @@ from ninja.security import APIKeyHeader
 
 from closient.web.errors import Forbidden, Unauthorized
 from orgs import callers, limits
-from orgs.callers import Caller
+from orgs.callers import ActingOrg, Caller
 from orgs.models import Role
+
+# The roles that pass, as the OpenAPI document and a refusal name them. None is named where all do.
+_ROLES_FROM = {Role.READONLY: (), Role.EDITOR: ("manager", "editor"), Role.MANAGER: ("manager",)}
 
 
 class KeyedRequest(HttpRequest):
@@ -24,6 +27,7 @@ class ApiKeyAuth(APIKeyHeader):
     def __init__(self, role: Role) -> None:
         super().__init__()
         self.role = role
+        self.roles = _ROLES_FROM[role]
 
     def authenticate(self, request: HttpRequest, key: str | None) -> Caller:
         caller = caller_of(request)
@@ -33,9 +37,21 @@ class ApiKeyAuth(APIKeyHeader):
             )
         limits.enforce(request, limits.for_key(caller.key), caller.key.digest)
         if not caller.has_role(self.role):
-            needed = "manager" if self.role == Role.MANAGER else "manager or editor"
+            needed = " or ".join(self.roles)
             raise Forbidden(f"This needs a {needed} key, and this key's role is {caller.key.role}.")
+        caller.acting_for(_named_outside_json(request))
         return caller
+
+
+def _named_outside_json(request: HttpRequest) -> ActingOrg | None:
+    """In a query or an upload's form. Ignored, it would let an agency take its own data for a client's."""
+    named = request.GET.get("organization_id")
+    if not named and request.content_type == "multipart/form-data":
+        named = request.POST.get("organization_id")
+    try:
+        return ActingOrg.model_validate({"organization_id": named}) if named else None
+    except ValueError:
+        raise Forbidden("A key acts only for its own organization, and organization_id is no id.") from None
 
 
 any_key = ApiKeyAuth(Role.READONLY)

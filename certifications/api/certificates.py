@@ -13,6 +13,7 @@ from certifications.api.schemas import ProductCertification, shown
 from certifications.models import Certificate, Certification, today
 from closient.web.errors import Invalid
 from closient.web.ids import find
+from closient.web.openapi import OWNER, Terms
 from closient.web.pagination import Page
 from closient.web.replies import add_reply_headers, json_reply
 from orgs.auth import KeyedRequest, editor_key
@@ -54,15 +55,25 @@ def list_product_certifications(
     return [shown(certificate, request.auth.organization) for certificate in rows]
 
 
-@router.post("/products/{gtin}/certifications", response={201: ProductCertification}, auth=editor_key)
+@router.post(
+    "/products/{gtin}/certifications",
+    response={201: ProductCertification},
+    auth=editor_key,
+    summary="Attach a certificate",
+)
+@Terms(OWNER, conflict="The product already holds this certification.")
 def attach_certificate(request: KeyedRequest, gtin: Digits, body: schemas.NewCertificate) -> dict[str, Any]:
     owner = request.auth.acting_for(body)
     return shown(certificates.attach(gtin, owner, _named(body), body.given()), owner)
 
 
 @router.patch(
-    "/products/{gtin}/certifications/{certification_id}", response=ProductCertification, auth=editor_key
+    "/products/{gtin}/certifications/{certification_id}",
+    response=ProductCertification,
+    auth=editor_key,
+    summary="Change a certificate",
 )
+@Terms(OWNER)
 def update_certificate(
     request: KeyedRequest, gtin: Digits, certification_id: str, body: schemas.CertificateFields
 ) -> dict[str, Any]:
@@ -71,13 +82,19 @@ def update_certificate(
     return shown(certificates.update(gtin, owner, _by_id(certification_id), body.given()), owner)
 
 
-@router.delete("/products/{gtin}/certifications/{certification_id}", response={204: None}, auth=editor_key)
+@router.delete(
+    "/products/{gtin}/certifications/{certification_id}",
+    response={204: None},
+    auth=editor_key,
+    summary="Remove a certificate",
+)
+@Terms(OWNER)
 def remove_certificate(request: KeyedRequest, gtin: Digits, certification_id: str) -> Status[None]:
     certificates.remove(gtin, request.auth.organization, _by_id(certification_id))
     return Status(204, None)
 
 
-@router.get("/expiring", response=Page[schemas.ExpiringCertification])
+@router.get("/expiring", response=Page[schemas.ExpiringCertification], summary="List expiring certificates")
 def list_expiring(request: KeyedRequest, params: Query[schemas.ExpiringParams]) -> dict[str, Any]:
     """Your certificates whose earlier end date is from today to `within_days` ahead, soonest first."""
     owner, first = request.auth.organization, today()

@@ -5,28 +5,14 @@ from typing import Any
 
 import orjson
 from django.http import HttpRequest, HttpResponse
-from ninja import NinjaAPI, Schema
-from ninja.openapi.schema import OpenAPISchema
+from ninja import NinjaAPI
 from ninja.parser import Parser
 from ninja.renderers import BaseRenderer
 
 from closient.web import errors
 from closient.web.failures import as_problem
+from closient.web.openapi import Document
 from closient.web.replies import to_json
-
-
-class ProblemDetails(Schema):
-    """RFC 9457. `details` comes with 422 and `retry_after` with 429."""
-
-    type: str
-    title: str
-    status: int
-    detail: str
-    error_code: str
-    retryable: bool
-    timestamp: str
-    details: list[dict[str, str]] = []
-    retry_after: int = 0
 
 
 def read_json(body: bytes) -> Any:
@@ -69,12 +55,7 @@ class Api(NinjaAPI):
     def get_openapi_operation_id(self, operation: Any) -> str:
         return str(operation.view_func.__name__)
 
-    def get_openapi_schema(self, **options: Any) -> OpenAPISchema:
-        schema = super().get_openapi_schema(**options)
-        schema["components"]["schemas"]["ProblemDetails"] = ProblemDetails.model_json_schema()
-        content = {errors.PROBLEM_JSON: {"schema": {"$ref": "#/components/schemas/ProblemDetails"}}}
-        for path in schema["paths"].values():
-            for operation in path.values():
-                operation["responses"]["4XX"] = {"description": "Refused", "content": content}
-                operation["responses"]["503"] = {"description": "The database is away", "content": content}
-        return schema
+    def get_openapi_schema(
+        self, *, path_prefix: str | None = None, path_params: dict[str, Any] | None = None
+    ) -> Document:
+        return Document(self, self.get_root_path(path_params or {}) if path_prefix is None else path_prefix)

@@ -16,6 +16,7 @@ logger = logging.getLogger(__name__)
 
 MAX_DETAILS = 50
 _WRAPPERS = ("body", "params")
+_NOT_AN_OBJECT = ("model_type", "model_attributes_type", "dict_type")
 
 
 def as_problem(error: BaseException) -> errors.Problem:
@@ -45,4 +46,11 @@ def _detail(item: dict[str, Any]) -> tuple[str, str]:
     source, *path = item["loc"]
     if path and path[0] in _WRAPPERS:
         path = path[1:]
-    return ".".join(map(str, path)) or source, item["msg"].removeprefix("Value error, ")
+    return ".".join(map(str, path)) or source, _message(item)
+
+
+def _message(item: dict[str, Any]) -> str:
+    """Some of pydantic's wording names Python's types and this project's classes."""
+    if item["type"] in _NOT_AN_OBJECT:
+        return "Expected a JSON object."
+    return str(item["msg"]).removeprefix("Value error, ").replace(" after validation", "")

@@ -37,11 +37,14 @@ def web_url(value: str) -> str:
         return value
     try:
         url = urlsplit(value)
-        sound = url.scheme in ("http", "https") and url.hostname and url.port != 0
+        # Encoding refuses a host with an empty or over-long part, which nobody could reach.
+        sound = url.scheme in ("http", "https") and (url.hostname or "").encode("idna") and url.port != 0
     except ValueError:
         sound = False
     if not sound or not value.isprintable() or " " in value or "\\" in value:
-        raise ValueError("Expected a URL that starts with http:// or https:// and holds no spaces.")
+        raise ValueError(
+            "Expected a URL that starts with http:// or https://, has a sound host and no spaces."
+        )
     return value
 
 

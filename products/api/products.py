@@ -2,6 +2,7 @@ from typing import Any
 
 from ninja import Query, Router
 
+from closient.web.openapi import OWNER, Terms
 from closient.web.pagination import Page, PageParams, SearchParams, matching
 from orgs.auth import KeyedRequest, editor_key, manager_key
 from orgs.callers import ActingOrg
@@ -14,7 +15,8 @@ from products.models import Product
 router = Router()
 
 
-@router.post("/products", response={201: ProductRecord}, auth=editor_key)
+@router.post("/products", response={201: ProductRecord}, auth=editor_key, summary="Create a product")
+@Terms(conflict="The GTIN exists. The detail says whether it can be claimed.")
 def create_product(request: KeyedRequest, body: schemas.NewProduct) -> dict[str, Any]:
     """Create a product and claim it."""
     organization = request.auth.acting_for(body)
@@ -34,12 +36,13 @@ def list_products(request: KeyedRequest, params: Query[SearchParams]) -> dict[st
     return page | {"data": [shown(product, organization) for product in page["data"]]}
 
 
-@router.get("/products/{gtin}", response=ProductRecord)
+@router.get("/products/{gtin}", response=ProductRecord, summary="Get a product")
 def get_product(request: KeyedRequest, gtin: GtinPath) -> dict[str, Any]:
     return shown(catalog.find(gtin), request.auth.organization)
 
 
-@router.patch("/products/{gtin}", response=ProductRecord, auth=editor_key)
+@router.patch("/products/{gtin}", response=ProductRecord, auth=editor_key, summary="Change a product")
+@Terms(OWNER)
 def update_product(request: KeyedRequest, gtin: GtinPath, body: schemas.ProductChanges) -> dict[str, Any]:
     organization, changes = request.auth.acting_for(body), body.given("organization_id")
     return shown(
@@ -47,13 +50,17 @@ def update_product(request: KeyedRequest, gtin: GtinPath, body: schemas.ProductC
     )
 
 
-@router.delete("/products/{gtin}", response=ProductRecord, auth=manager_key)
+@router.delete("/products/{gtin}", response=ProductRecord, auth=manager_key, summary="Give up a claim")
+@Terms(OWNER)
 def delete_product(request: KeyedRequest, gtin: GtinPath, body: ActingOrg | None = None) -> dict[str, Any]:
     """The same as unclaim."""
     return unclaim_product(request, gtin, body)
 
 
-@router.post("/products/{gtin}/contributions", response={201: ProductRecord}, auth=editor_key)
+@router.post(
+    "/products/{gtin}/contributions", response={201: ProductRecord}, auth=editor_key, summary="Suggest values"
+)
+@Terms(conflict="The product is yours, so change it with PATCH.")
 def contribute(request: KeyedRequest, gtin: GtinPath, body: schemas.Suggestion) -> dict[str, Any]:
     """Suggest values for a product that is not yours. The reply is the record as it now stands."""
     organization, values = request.auth.acting_for(body), body.given("organization_id")

@@ -15,6 +15,11 @@ router = Router()
 _CSV = {"responses": {200: {"description": "OK", "content": {"text/csv": {"schema": {"type": "string"}}}}}}
 
 
+def require_one_file(request: KeyedRequest) -> None:
+    if len(request.FILES.getlist("file")) > 1:
+        raise Invalid("file", "Send one file at a time.")
+
+
 @router.post("/import/csv", auth=editor_key, response=ImportReport)
 def import_products(
     request: KeyedRequest,
@@ -26,12 +31,11 @@ def import_products(
 
     With `dry_run`, in the query or the form, the answer is the same and nothing is written.
     """
-    if len(request.FILES.getlist("file")) > 1:
-        raise Invalid("file", "Send one file at a time.")
+    require_one_file(request)
     return import_upload(file, request.auth, dry_run or dry_run_field)
 
 
-@router.get("/import/template", openapi_extra=_CSV)
+@router.get("/import/template", openapi_extra=_CSV, summary="Download the import template")
 def import_template(request: KeyedRequest) -> StreamingHttpResponse:
     """The header row, with every column that can be imported."""
     return csv_download("products-template.csv", EXPORTED, [])

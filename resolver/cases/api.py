@@ -4,6 +4,7 @@ from django.db.models.functions import Substr
 from ninja import Query, Router
 
 from closient.web.ids import find
+from closient.web.openapi import TRUSTED_OWNER, Terms
 from closient.web.pagination import Page
 from orgs.auth import KeyedRequest, editor_key
 from products import catalog
@@ -21,7 +22,10 @@ def _own(request: KeyedRequest, case_id: str) -> Case:
 
 def _detail(case: Case) -> dict[str, Any]:
     status = recording.look_up(case.key).status if case.serial else None
-    return ledger.shown(case) | {"verification_status": status, "timeline": timeline.of(case)}
+    # A former owner keeps its case, but does not go on learning where the unit is sold and scanned.
+    is_former = catalog.find(case.gtin).trusted_owner_id != case.organization_id
+    until = (case.closed_at or case.opened_at) if is_former else None
+    return ledger.shown(case) | {"verification_status": status, "timeline": timeline.of(case, until)}
 
 
 def _decide(request: KeyedRequest, case_id: str, status: str, body: schemas.Noted | None) -> dict[str, Any]:
@@ -46,24 +50,31 @@ def list_cases(request: KeyedRequest, filters: Query[schemas.CaseFilters]) -> di
     return page | {"data": [ledger.shown(case) for case in page["data"]]}
 
 
-@router.get("/cases/{case_id}", response=schemas.CaseDetail)
+@router.get("/cases/{case_id}", response=schemas.CaseDetail, summary="Get a case and its timeline")
 def get_case(request: KeyedRequest, case_id: str) -> dict[str, Any]:
     return _detail(_own(request, case_id))
 
 
-@router.post("/cases/{case_id}/confirm", response=schemas.CaseDetail, auth=editor_key)
+@router.post(
+    "/cases/{case_id}/confirm", response=schemas.CaseDetail, auth=editor_key, summary="Confirm a counterfeit"
+)
+@Terms(TRUSTED_OWNER)
 def confirm_case(request: KeyedRequest, case_id: str, body: schemas.Noted | None = None) -> dict[str, Any]:
     """Make the unit `counterfeit_suspected`."""
     return _decide(request, case_id, CONFIRMED, body)
 
 
-@router.post("/cases/{case_id}/dismiss", response=schemas.CaseDetail, auth=editor_key)
+@router.post(
+    "/cases/{case_id}/dismiss", response=schemas.CaseDetail, auth=editor_key, summary="Dismiss a case"
+)
+@Terms(TRUSTED_OWNER)
 def dismiss_case(request: KeyedRequest, case_id: str, body: schemas.Dismissed) -> dict[str, Any]:
     """Make the unit `authentic` until new evidence comes."""
     return _decide(request, case_id, DISMISSED, body)
 
 
-@router.post("/cases/{case_id}/reopen", response=schemas.CaseDetail, auth=editor_key)
+@router.post("/cases/{case_id}/reopen", response=schemas.CaseDetail, auth=editor_key, summary="Reopen a case")
+@Terms(TRUSTED_OWNER)
 def reopen_case(request: KeyedRequest, case_id: str, body: schemas.Noted | None = None) -> dict[str, Any]:
     """Take a confirmation or a dismissal back, so that the rules alone decide again."""
     return _decide(request, case_id, OPEN, body)

@@ -1,5 +1,6 @@
 """A case's story: the unit's scans and the case's own events, in order of time."""
 
+from datetime import datetime
 from typing import Any
 
 from resolver.cases.reports import REPORT
@@ -10,8 +11,10 @@ MOST_EVENTS = 200
 _BLANK = {"actor": "", "note": "", "cause": None, "gln": "", "lat": None, "lon": None}
 
 
-def of(case: Case) -> list[dict[str, Any]]:
+def of(case: Case, until: datetime | None = None) -> list[dict[str, Any]]:
     scans = Scan.objects.filter(unit_id=case.key).select_related("retailer").order_by("-number")
+    if until:
+        scans = scans.filter(received_at__lte=until)
     # Apart, so that a crowd of shoppers cannot push the sales or the decisions out of view.
     latest = [*scans.filter(shopper="")[:MOST_SCANS], *scans.exclude(shopper="")[:MOST_SCANS]]
     events = case.events.order_by("-id")

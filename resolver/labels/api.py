@@ -9,6 +9,7 @@ from pydantic import AfterValidator, PlainValidator
 from closient.gs1 import DigitalLink, Gtin, check_lot, check_serial
 from closient.gs1.dates import read_date
 from closient.web.errors import NotFound
+from closient.web.openapi import TRUSTED_OWNER, Terms
 from closient.web.schemas import day
 from orgs.auth import KeyedRequest
 from products import catalog
@@ -56,7 +57,7 @@ def _file(content: str | bytes, media_type: str, name: str) -> HttpResponse:
     return HttpResponse(content, media_type, headers={"Content-Disposition": f'inline; filename="{name}"'})
 
 
-@router.get("/products/{gtin}/label", openapi_extra=_answers_with(SVG, PNG))
+@router.get("/products/{gtin}/label", openapi_extra=_answers_with(SVG, PNG), summary="Draw a label")
 def get_label(request: KeyedRequest, gtin: GtinPath, query: Query[LabelParams]) -> HttpResponse:
     """A Digital Link QR code or a GS1 DataMatrix, with its quiet zone. It holds only what you send."""
     catalog.find(gtin)
@@ -65,7 +66,8 @@ def get_label(request: KeyedRequest, gtin: GtinPath, query: Query[LabelParams]) 
     return _file(draw(link, query.symbology, query.expiry), media_type, f"{gtin}.{query.format}")
 
 
-@router.get("/products/{gtin}/label-sheet", openapi_extra=_answers_with(PDF))
+@router.get("/products/{gtin}/label-sheet", openapi_extra=_answers_with(PDF), summary="Print a lot's labels")
+@Terms(TRUSTED_OWNER)
 def get_label_sheet(request: KeyedRequest, gtin: GtinPath, query: Query[SheetParams]) -> HttpResponse:
     """The labels of a lot's registered serials, for A4 or US Letter. Blocked serials are left out.
 

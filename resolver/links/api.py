@@ -8,8 +8,9 @@ from ninja import Field, Query, Router, Schema, Status
 from pydantic import AfterValidator, BeforeValidator, StrictBool, StringConstraints
 
 from closient.web.ids import ShortId, find
+from closient.web.openapi import TRUSTED_OWNER, Terms
 from closient.web.pagination import Page, PageParams
-from closient.web.schemas import WebUrl
+from closient.web.schemas import MAX_URL_LENGTH, WebUrl
 from orgs.auth import KeyedRequest, editor_key
 from orgs.callers import ActingOrg
 from products.api.schemas import GtinPath
@@ -19,6 +20,8 @@ from resolver.registry import registries
 from resolver.registry.schemas import LotText, SerialText
 
 router = Router()
+
+_CONFLICT = f"The link exists already, or its product, lot or serial has {editing.MAX_LINKS_PER_SCOPE} links."
 
 
 def _link_type(text: str) -> str:
@@ -35,7 +38,15 @@ def _href(url: str) -> str:
     if not url:
         raise ValueError("Expected a URL that starts with http:// or https://.")
     parts = urlsplit(url)
-    return iri_to_uri(parts._replace(netloc=parts.netloc.encode("idna").decode()).geturl())
+    user, at, host = parts.netloc.rpartition("@")
+    name, colon, port = host.partition(":")
+    netloc = f"{user}{at}{name.encode('idna').decode()}{colon}{port}"
+    href = iri_to_uri(parts._replace(netloc=netloc).geturl())
+    if len(href) > MAX_URL_LENGTH:
+        raise ValueError(
+            f"Percent-encoded, a URL has at most {MAX_URL_LENGTH:,} characters, not {len(href):,}."
+        )
+    return href
 
 
 LinkType = Annotated[str, Field(max_length=100), AfterValidator(_link_type)]
@@ -92,23 +103,31 @@ def _links(registry: Registry) -> QuerySet[Link]:
 
 
 @router.get("/products/{gtin}/links", response=Page[LinkRecord])
+@Terms(TRUSTED_OWNER)
 def list_links(request: KeyedRequest, gtin: GtinPath, params: Query[PageParams]) -> dict[str, Any]:
     return params.of(_links(registries.find(gtin, request.auth.organization)))
 
 
-@router.post("/products/{gtin}/links", response={201: LinkRecord}, auth=editor_key)
+@router.post("/products/{gtin}/links", response={201: LinkRecord}, auth=editor_key, summary="Add a link")
+@Terms(TRUSTED_OWNER, conflict=_CONFLICT)
 def create_link(request: KeyedRequest, gtin: GtinPath, body: NewLink) -> Link:
     with registries.locked(gtin, request.auth.acting_for(body)) as registry:
         return editing.save(registry, Link(), body.given("organization_id"))
 
 
-@router.patch("/products/{gtin}/links/{link_id}", response=LinkRecord, auth=editor_key)
+@router.patch(
+    "/products/{gtin}/links/{link_id}", response=LinkRecord, auth=editor_key, summary="Change a link"
+)
+@Terms(TRUSTED_OWNER, conflict=_CONFLICT)
 def update_link(request: KeyedRequest, gtin: GtinPath, link_id: str, body: LinkChanges) -> Link:
     with registries.locked(gtin, request.auth.acting_for(body)) as registry:
         return editing.save(registry, find(_links(registry), link_id, "link"), body.given("organization_id"))
 
 
-@router.delete("/products/{gtin}/links/{link_id}", response={204: None}, auth=editor_key)
+@router.delete(
+    "/products/{gtin}/links/{link_id}", response={204: None}, auth=editor_key, summary="Remove a link"
+)
+@Terms(TRUSTED_OWNER)
 def delete_link(request: KeyedRequest, gtin: GtinPath, link_id: str) -> Status[None]:
     with registries.locked(gtin, request.auth.organization) as registry:
         editing.remove(registry, find(_links(registry), link_id, "link"))

@@ -1,13 +1,15 @@
 from collections import Counter
 from typing import Any
 
-from ninja import File, Query, Router, UploadedFile
+from ninja import File, Form, Query, Router, UploadedFile
 
 from closient.web.errors import Invalid
+from closient.web.openapi import TRUSTED_OWNER, Terms
 from closient.web.pagination import Page
 from closient.web.tables import read_upload
 from orgs.auth import KeyedRequest, editor_key
 from products.api.schemas import GtinPath
+from products.imports.api import require_one_file
 from products.imports.entries import Fault
 from products.imports.upload import ImportReport
 from resolver.registry import issuing, registries, schemas, tables
@@ -20,11 +22,18 @@ MAX_ERRORS_LISTED = 1000
 
 
 @router.get("/products/{gtin}/serial-policy", response=schemas.SerialPolicy)
+@Terms(TRUSTED_OWNER)
 def get_serial_policy(request: KeyedRequest, gtin: GtinPath) -> Policy:
     return registries.policy_of(registries.find(gtin, request.auth.organization))
 
 
-@router.put("/products/{gtin}/serial-policy", response=schemas.SerialPolicy, auth=editor_key)
+@router.put(
+    "/products/{gtin}/serial-policy",
+    response=schemas.SerialPolicy,
+    auth=editor_key,
+    summary="Declare the serial policy",
+)
+@Terms(TRUSTED_OWNER)
 def put_serial_policy(request: KeyedRequest, gtin: GtinPath, body: schemas.DeclaredPolicy) -> Policy:
     with registries.editing(gtin, request.auth.acting_for(body)) as registry:
         registries.declare(registry, body.given("organization_id"))
@@ -32,6 +41,7 @@ def put_serial_policy(request: KeyedRequest, gtin: GtinPath, body: schemas.Decla
 
 
 @router.get("/products/{gtin}/serials", response=Page[schemas.SerialRecord])
+@Terms(TRUSTED_OWNER)
 def list_serials(
     request: KeyedRequest, gtin: GtinPath, filters: Query[schemas.SerialFilters]
 ) -> dict[str, Any]:
@@ -44,6 +54,7 @@ def list_serials(
 
 
 @router.post("/products/{gtin}/serials", response=schemas.Registered, auth=editor_key)
+@Terms(TRUSTED_OWNER)
 def register_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.NewSerials) -> Counter[str]:
     """Register up to 10,000 serials, all or none. It is safe to repeat."""
     with registries.editing(gtin, request.auth.acting_for(body)) as registry:
@@ -59,19 +70,33 @@ def register_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.NewSer
 
 
 @router.post("/products/{gtin}/serials/import", response=ImportReport, auth=editor_key)
-def import_serials(request: KeyedRequest, gtin: GtinPath, file: File[UploadedFile]) -> dict[str, Any]:
-    """Register serials from a table of up to 10 MiB and 100,000 rows. The first 1,000 errors are listed."""
+@Terms(TRUSTED_OWNER)
+def import_serials(
+    request: KeyedRequest,
+    gtin: GtinPath,
+    file: File[UploadedFile],
+    dry_run: Query[bool] = False,
+    dry_run_field: bool = Form(False, alias="dry_run"),  # type: ignore[type-arg]
+) -> dict[str, Any]:
+    """Register serials from a table of up to 10 MiB and 100,000 rows. The first 1,000 errors are listed.
+
+    With `dry_run`, in the query or the form, the answer is the same and nothing is written.
+    """
+    require_one_file(request)
+    dry_run = dry_run or dry_run_field
     policy = registries.policy_of(registries.find(gtin, request.auth.organization))
     _, rows = read_upload(file, tables.COLUMNS, tables.REQUIRED, MAX_UPLOAD_ROWS)
     entries = list(tables.SerialReader(lambda: rows, gtin, lambda _: policy))
     faults = [entry._asdict() for entry in entries if isinstance(entry, Fault)]
-    with registries.editing(gtin, request.auth.organization) as registry:
+    writing = registries.rehearsing if dry_run else registries.editing
+    with writing(gtin, request.auth.organization) as registry:
         counts = issuing.register(registry, (entry[1] for entry in entries if not isinstance(entry, Fault)))
     errors = {"error_count": len(faults), "errors": faults[:MAX_ERRORS_LISTED]}
-    return {"total_rows": len(entries), **counts, **errors, "dry_run": False}
+    return {"total_rows": len(entries), **counts, **errors, "dry_run": dry_run}
 
 
 @router.post("/products/{gtin}/serials/generate", response={201: schemas.Minted}, auth=editor_key)
+@Terms(TRUSTED_OWNER)
 def generate_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.Minting) -> dict[str, Any]:
     """Mint and register random serials that fit the policy."""
     with registries.editing(gtin, request.auth.acting_for(body)) as registry:
@@ -79,6 +104,7 @@ def generate_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.Mintin
 
 
 @router.post("/products/{gtin}/serials/block", response=schemas.Blocked, auth=editor_key)
+@Terms(TRUSTED_OWNER)
 def block_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.Blocking) -> dict[str, int]:
     """Make units suspect. A blocked lot also covers serials that are registered in it later."""
     with registries.editing(gtin, request.auth.acting_for(body)) as registry:
@@ -88,6 +114,7 @@ def block_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.Blocking)
 
 
 @router.post("/products/{gtin}/serials/unblock", response=schemas.Unblocked, auth=editor_key)
+@Terms(TRUSTED_OWNER)
 def unblock_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.Unblocking) -> dict[str, int]:
     """Lift a block, whatever its reason was."""
     with registries.editing(gtin, request.auth.acting_for(body)) as registry:

@@ -46,6 +46,14 @@ def editing(gtin: str, owner: Organization) -> Iterator[Registry]:
         reviews.review_waiting(gtin)
 
 
+@contextmanager
+def rehearsing(gtin: str, owner: Organization) -> Iterator[Registry]:
+    """For a dry run: the change is made and then rolled back."""
+    with transaction.atomic():
+        yield find(gtin, owner, lock=True)
+        transaction.set_rollback(True)
+
+
 def policy_of(registry: Registry) -> Policy:
     return Policy(**registry.policy)
 

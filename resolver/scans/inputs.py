@@ -1,5 +1,6 @@
 """Reads what scanners and tills send. A query and a batch item have the same fields."""
 
+import re
 import time
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -13,6 +14,8 @@ from resolver.verdicts.sightings import CONSUMER, RETAIL_KINDS, SALE, Sighting, 
 MAX_EVENT_ID_LENGTH = 200
 MAX_SECONDS_AHEAD = 3600
 _NOWHERE = Location()
+# A query reads the + of an offset as a space, unless it was sent as %2B.
+_LOST_PLUS = re.compile(r"(?<=:[0-9]{2})([.,][0-9]+)? (?=[0-9]{2}(:?[0-9]{2})?\Z)")
 _FLAGS = {"": True, "true": True, "1": True, "false": False, "0": False}
 
 
@@ -114,7 +117,7 @@ def _scanned_at(value: object, now: float) -> float:
     if value is None or value == "":
         return now
     try:
-        at = moment(value).timestamp()
+        at = moment(_LOST_PLUS.sub(r"\1+", value) if isinstance(value, str) else value).timestamp()
     except ValueError as error:
         raise Unusable("invalid_scanned_at", f"scanned_at: {error}") from None
     if at > now + MAX_SECONDS_AHEAD:

@@ -5,10 +5,12 @@ The routes read their input and build their replies by hand, for speed and for t
 """
 
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, WithJsonSchema, model_validator
 
+from closient.web.ids import AnyId
+from closient.web.openapi import Terms
 from resolver.scans.inputs import MAX_EVENT_ID_LENGTH
 from resolver.verdicts.sightings import RETAIL_KINDS, SALE
 
@@ -68,7 +70,7 @@ _FIELDS: dict[str, dict[str, Any]] = {
     "gln": {"type": "string", "description": "The shop's GLN. With no location, the key's shop is used."},
     "lat": {"type": "number", "minimum": -90, "maximum": 90},
     "lon": {"type": "number", "minimum": -180, "maximum": 180},
-    "kind": {"type": "string", "enum": list(RETAIL_KINDS), "default": SALE},
+    "kind": {"type": "string", "enum": sorted(RETAIL_KINDS), "default": SALE},
     "scanned_at": {"type": "string", "format": "date-time", "description": "Now, if omitted."},
     "event_id": {"type": "string", "maxLength": MAX_EVENT_ID_LENGTH, "description": "A retry counts once."},
 }
@@ -78,15 +80,26 @@ _RECORD = {"type": "boolean", "default": True, "description": "False makes a key
 
 
 class ScanBatch(BaseModel):
+    """Only a retailer's key may send it."""
+
     # Any, so that a bad item gets its own error and spoils no other.
     scans: list[Annotated[Any, WithJsonSchema({"type": "object", "properties": _UNIT | _FIELDS})]] = Field(
         max_length=MAX_BATCH
     )
+    organization_id: AnyId | None = None
+
+    @model_validator(mode="after")
+    def _is_the_callers_own(self, info: ValidationInfo) -> Self:
+        if self.organization_id and info.context:
+            info.context["request"].auth.acting_for(self)
+        return self
 
 
 def verify_docs(*, by_code: bool) -> dict[str, Any]:
     fields = ({"code": _CODE} if by_code else {}) | _FIELDS | {"record": _RECORD}
     return {
+        "summary": "Verify a scanned code" if by_code else "Verify a GTIN and serial",
+        "terms": Terms("Only a retailer's manager or editor key records a retailer's scan.", looks_up=False),
         "security": [{}, {"ApiKeyAuth": []}],
         "parameters": [
             {"in": "query", "name": name, "schema": schema, "required": name == "code"}

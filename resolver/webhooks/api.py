@@ -6,6 +6,7 @@ from ninja import Field, Query, Router, Schema, Status
 from pydantic import AfterValidator
 
 from closient.web.ids import ShortId, find
+from closient.web.openapi import Terms
 from closient.web.pagination import Page, PageParams
 from closient.web.schemas import WebUrl
 from orgs.auth import KeyedRequest, manager_key
@@ -60,7 +61,8 @@ def _own(request: KeyedRequest, webhook_id: str) -> Webhook:
     return find(Webhook.objects.live().filter(organization=request.auth.organization), webhook_id, "webhook")
 
 
-@router.post("/webhooks", response={201: CreatedWebhook})
+@router.post("/webhooks", response={201: CreatedWebhook}, summary="Create a webhook")
+@Terms(conflict=f"The organization has {outbox.MAX_WEBHOOKS} webhooks already.")
 def create_webhook(request: KeyedRequest, body: NewWebhook) -> Webhook:
     return outbox.subscribe(request.auth.acting_for(body), body.url, body.events)
 
@@ -70,13 +72,13 @@ def list_webhooks(request: KeyedRequest, params: Query[PageParams]) -> dict[str,
     return params.of(Webhook.objects.live().filter(organization=request.auth.organization))
 
 
-@router.delete("/webhooks/{webhook_id}", response={204: None})
+@router.delete("/webhooks/{webhook_id}", response={204: None}, summary="Delete a webhook")
 def delete_webhook(request: KeyedRequest, webhook_id: str) -> Status[None]:
     outbox.unsubscribe(_own(request, webhook_id))
     return Status(204, None)
 
 
-@router.post("/webhooks/{webhook_id}/test", response={202: DeliveryRecord})
+@router.post("/webhooks/{webhook_id}/test", response={202: DeliveryRecord}, summary="Send a test delivery")
 def test_webhook(request: KeyedRequest, webhook_id: str) -> Delivery:
     """Queue a `webhook.test` delivery."""
     return outbox.queue_test(_own(request, webhook_id))

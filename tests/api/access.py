@@ -1,0 +1,79 @@
+"""Who may call each route. A new route needs a line here."""
+
+from typing import NamedTuple
+
+from tests.actors import GTIN
+
+OK = "2xx"
+
+
+class Rule(NamedTuple):
+    """The answer to each caller, about the owner's own objects.
+
+    The first three keys are the owner's, which is a retailer. The outsider is a manager, and no retailer.
+    """
+
+    no_key: int | str
+    readonly: int | str
+    editor: int | str
+    manager: int | str
+    outsider: int | str
+
+
+def everyone(status):
+    return Rule(*[status] * len(Rule._fields))
+
+
+ANY_KEY = Rule(401, OK, OK, OK, OK)
+ANY_EDITOR = Rule(401, 403, OK, OK, OK)
+ANY_MANAGER = Rule(401, 403, 403, OK, OK)
+OWNERS_KEY = Rule(401, OK, OK, OK, 403)
+OWNERS_EDITOR = Rule(401, 403, OK, OK, 403)
+OWNERS_MANAGER = Rule(401, 403, 403, OK, 403)
+PRIVATE_TO_KEYS = Rule(401, OK, OK, OK, 404)
+PRIVATE_TO_EDITORS = Rule(401, 403, OK, OK, 404)
+PRIVATE_TO_MANAGERS = Rule(401, 403, 403, OK, 404)
+
+_OPERATIONS = {
+    everyone(OK): "verify_unit verify_code report_claim",
+    ANY_KEY: """
+        whoami list_products get_product list_ingredients import_template export_products get_label
+        list_product_certifications list_expiring list_certifications get_certification
+        list_certification_bodies get_certification_body list_cases
+    """,
+    ANY_EDITOR: "create_product import_products",
+    ANY_MANAGER: "list_keys create_key list_webhooks create_webhook",
+    OWNERS_KEY: "get_serial_policy list_serials list_links get_label_sheet",
+    OWNERS_EDITOR: """
+        update_product attach_certificate update_certificate remove_certificate put_serial_policy
+        register_serials import_serials generate_serials block_serials unblock_serials
+        create_link update_link delete_link record_scans
+    """,
+    OWNERS_MANAGER: "unclaim_product delete_product",
+    PRIVATE_TO_KEYS: "get_case",
+    PRIVATE_TO_EDITORS: "confirm_case dismiss_case reopen_case",
+    PRIVATE_TO_MANAGERS: "get_key update_key revoke_key delete_webhook test_webhook list_deliveries",
+    Rule(401, 403, 403, OK, 409): "claim_product",
+    Rule(401, 403, 409, 409, OK): "contribute",
+}
+OPERATIONS = {name: rule for rule, names in _OPERATIONS.items() for name in names.split()}
+
+# Every other URL pattern outside the admin, by its view: an address to GET, and the rule.
+PAGES = {
+    "resolver.scans.api.verify_unit": ("/resolver/api/v1/verify/01/{gtin}/21/{serial}", everyone(OK)),
+    "resolver.scans.api.verify_code": ("/resolver/api/v1/verify?code=(01){gtin}(21){serial}", everyone(OK)),
+    "resolver.links.views.resolve": (f"/01/{GTIN}", everyone(307)),
+    "resolver.links.views.describe": ("/.well-known/gs1resolver", everyone(OK)),
+    "resolver.pages.home.home": ("/", everyone(OK)),
+    "resolver.pages.views.product_page": ("/p/01/{gtin}/21/{serial}", everyone(OK)),
+    "resolver.pages.views.scan": ("/scan?code={gtin}", everyone(303)),
+    "resolver.pages.views.nothing_here": ("/nothing", everyone(404)),
+    "certifications.logos.serve": ("/certifications/logos/{digest}.png", everyone(OK)),
+    "closient.demo.codes.codes_page": ("/demo", everyone(404)),
+    "closient.web.health.healthz": ("/healthz", everyone(OK)),
+    "closient.web.metrics.view": ("/metrics", everyone(401)),
+    "ninja.openapi.views.openapi_json": ("/openapi.json", everyone(OK)),
+    "ninja.openapi.views.openapi_view": ("/docs", everyone(OK)),
+    # The home page has this address first.
+    "ninja.openapi.views.default_home": ("/", everyone(OK)),
+}

@@ -1,0 +1,44 @@
+import io
+
+import pytest
+from PIL import Image
+
+from certifications import logos
+from closient.web.ids import short
+from tests.actors import GTIN, Unit, ok
+from tests.api.world import LOT, PRIVATE, SERIAL, URL
+
+
+@pytest.fixture
+def ids(owner, product, registry, certify, clone):
+    """A retailer that is the trusted owner of one of everything. Gives each path parameter's value."""
+    owner.organization.is_retailer = True
+    owner.organization.save()
+    ok(owner.patch(product, {"metadata": {"note": PRIVATE}, "ingredients": "Oats, butter (milk) 20%"}))
+    ok(owner.post(f"{registry}/serials", {"serials": [{"serial": SERIAL, "lot": LOT}, {"serial": PRIVATE}]}))
+    webhook = ok(owner.post("/resolver/api/v1/webhooks", {"url": f"{URL}/{PRIVATE}"}), 201)
+    link = ok(owner.post(f"{registry}/links", {"link_type": "gs1:faqs", "href": URL, "title": "FAQ"}), 201)
+    certificate = certify("MSC", metadata={"note": PRIVATE}, valid_from="2020-01-01")
+    programme = ok(owner.get(f"/certifications/api/v1/certifications/{certificate['id']}"))
+    clone(Unit(SERIAL))
+    owner.decide(Unit(SERIAL), "confirm", note=PRIVATE)
+    return {
+        "gtin": GTIN,
+        "serial": SERIAL,
+        "key_id": ok(owner.post("/account/api/v1/api-keys", {"name": PRIVATE}), 201)["id"],
+        "certification_id": certificate["id"],
+        "body_id": programme["body"]["id"],
+        "link_id": link["id"],
+        "case_id": owner.cases()[0]["id"],
+        "webhook_id": webhook["id"],
+        "organization_id": short(owner.organization.id),
+        "digest": _logo(),
+    }
+
+
+def _logo():
+    picture = io.BytesIO()
+    Image.new("RGB", (4, 4)).save(picture, "PNG")
+    logo = logos.read(io.BytesIO(picture.getvalue()))
+    logo.save()
+    return logo.digest

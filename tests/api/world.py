@@ -1,0 +1,47 @@
+"""What the walk and the fuzzer share. No worker runs in either, so nothing is ever sent to a URL."""
+
+import contextlib
+
+from django.db import transaction
+
+from tests.actors import GTIN, with_check_digit
+
+PRIVATE = "OWNERSEYESONLY"
+SERIAL, LOT = "CLONED1", "LOT1"
+URL = "https://brand.invalid"
+NEW_GTIN = with_check_digit("952110100001")
+
+# A request that each operation accepts, where an empty one would not do.
+QUERIES = {"verify_code": {"code": f"(01){GTIN}(21){SERIAL}"}, "get_label_sheet": {"lot": LOT}}
+UPLOADS = {"import_products": f"gtin,name\n{GTIN},Renamed\n", "import_serials": "serial\nNEW1\n"}
+BODIES = {
+    "record_scans": {"scans": [{"gtin": GTIN, "serial": SERIAL}]},
+    "update_key": {"role": "manager"},
+    "create_product": {"gtin": NEW_GTIN},
+    "update_product": {"product_name": "Renamed"},
+    "contribute": {"product_name": "Renamed"},
+    "report_claim": {
+        "reporter_email": "legal@brand.invalid",
+        "reporter_relationship": "legal",
+        "reason": "This product is ours.",
+    },
+    "attach_certificate": {"code": "USDA_ORGANIC"},
+    "update_certificate": {"scope": "Everything"},
+    "put_serial_policy": {"max_shoppers": 30},
+    "register_serials": {"serials": [{"serial": "NEW1"}]},
+    "generate_serials": {"count": 2},
+    "block_serials": {"lot": LOT, "reason": "stolen"},
+    "unblock_serials": {"lot": LOT},
+    "create_link": {"link_type": "gs1:pip", "href": URL, "title": "About"},
+    "update_link": {"title": "Renamed"},
+    "dismiss_case": {"cause": "other"},
+    "create_webhook": {"url": URL},
+}
+
+
+@contextlib.contextmanager
+def undone():
+    """Roll a call back, so that the next finds the same keys, claims and limits."""
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)

@@ -56,17 +56,13 @@ class Gtin:
     def __str__(self) -> str:
         return self.value
 
-    def is_under(self, prefix: str) -> bool:
-        """Whether this GTIN comes from a GS1 Company Prefix.
+    def prefix_candidates(self) -> list[str]:
+        """Every GS1 Company Prefix that this GTIN could come from, shortest first.
 
         A U.P.C. Company Prefix counts only in its GS1 form, with a 0 in front. Without that 0
         the same digits can be another company's prefix (U.P.C. 8712345 is 08712345, while
         8712345 is Dutch), so reading them both ways would trust one owner with another's goods.
         """
-        return prefix in self.prefix_candidates()
-
-    def prefix_candidates(self) -> list[str]:
-        """Every company prefix that this GTIN could come from, shortest first."""
         digits = self.value[1:]  # The first of the 14 is a packaging indicator.
         if digits.startswith("00000"):
             return []  # A padded GTIN-8: those are issued one by one, not from a company prefix.

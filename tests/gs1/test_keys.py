@@ -61,7 +61,7 @@ def test_a_bad_value_is_refused_with_its_cause(parse, text, cause):
     ],
 )
 def test_a_gtin_is_under_its_own_company_prefix_only(gtin, prefix, under):
-    assert Gtin.parse(gtin).is_under(prefix) is under
+    assert (prefix in Gtin.parse(gtin).prefix_candidates()) is under
     assert (prefix in Gtin.parse(gtin).prefix_candidates()) is under
 
 

@@ -78,7 +78,7 @@ def _migrate_to(migrations: list[schema.Migration]) -> None:
         if action == "apply_success":
             connection.check_constraints()
 
-    executor = MigrationExecutor(connection, settle)  # type: ignore[arg-type]
+    executor = MigrationExecutor(connection, settle)
     everything = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
     plan = [step for step in everything if (step[0].app_label, step[0].name) in migrations]
     executor.migrate(migrations, plan)

@@ -30,7 +30,7 @@ def models_after(migrations: Collection[Migration], holder: str) -> dict[str, ty
             f"{holder} is from a newer release, or another program: this one lacks the migration "
             f"{'.'.join(unknown[0])!r}. Nothing was changed."
         )
-    models = loader.project_state(list(migrations)).apps.get_models(include_auto_created=True)  # type: ignore[arg-type]
+    models = loader.project_state(list(migrations)).apps.get_models(include_auto_created=True)
     return {model._meta.db_table: model for model in models if model._meta.managed and not model._meta.proxy}
 
 

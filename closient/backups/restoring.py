@@ -7,7 +7,8 @@ from django.conf import settings
 from django.contrib.contenttypes.models import ContentType
 from django.core.management import CommandError, call_command
 from django.core.management.color import no_style
-from django.db import DataError, IntegrityError, ProgrammingError, connection, transaction
+from django.db import DataError, IntegrityError, InternalError, ProgrammingError, connection, transaction
+from django.db.migrations.exceptions import MigrationSchemaMissing
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
@@ -20,6 +21,7 @@ from resolver.models import Unit
 
 # A unit outlives its purged scans.
 _VALUABLES = {"organizations": Organization, "products": Product, "scans": Unit}
+_REFUSALS = (DataError, IntegrityError, InternalError, ProgrammingError, MigrationSchemaMissing)
 
 
 def restore(path: Path, *, replace: bool) -> archive.Manifest:
@@ -33,8 +35,8 @@ def restore(path: Path, *, replace: bool) -> archive.Manifest:
                 _clear(replace=replace)
                 _migrate_to(manifest.migrations)
                 _load(path, manifest, models)
-        except (DataError, IntegrityError, ProgrammingError) as error:
-            cause = str(error).partition("\n")[0]
+        except _REFUSALS as error:
+            cause = str(error.__context__ or error).partition("\n")[0]
             raise CommandError(f"The database refused the backup: {cause}. Nothing was changed.") from error
         if manifest.secret_key and settings.SECRET_KEY_IS_GENERATED:
             secret.adopt(manifest.secret_key)

@@ -68,6 +68,22 @@ class Connection(psycopg.Connection[Any]):
         poller.register(self.pgconn.socket, select.POLLIN)
         return bool(poller.poll(0))
 
+    def is_among(self, pids: set[int]) -> bool:
+        """Behind a pooler, any of them may be this one's session."""
+        try:
+            return self.pgconn.backend_pid in pids if self.may_prepare else bool(pids)
+        except psycopg.Error:
+            return False
+
+    def give_up(self, since: float, seconds: float) -> None:
+        """From another thread. Merely hanging up would leave the statement queued, in a session of its own."""
+        with suppress(psycopg.Error):
+            if self.waiting_since == since:
+                self.cancel_safe(timeout=seconds)
+        # A pooler cannot cancel a statement that it has not passed on.
+        if self.waiting_since == since:
+            self.hang_up()
+
     def hang_up(self) -> None:
         """From another thread: make the call that is waiting fail."""
         with suppress(OSError, psycopg.Error), socket.socket(fileno=socket.dup(self.pgconn.socket)) as line:

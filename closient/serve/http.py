@@ -4,9 +4,14 @@ import functools
 import os
 import resource
 import signal
+import socket
+import sys
+import threading
+import time
 from collections.abc import Callable
 from typing import Any
 
+import psutil
 from granian.constants import HTTPModes, Interfaces
 from granian.http import HTTP1Settings
 from granian.log import LogLevels
@@ -20,6 +25,8 @@ BLOCKING_THREADS = 8
 CONNECTIONS_PER_WORKER = 2048
 # A request's line and headers must fit this, and arrive within that.
 HEAD_BYTES, HEAD_SECONDS = 65_536, 15
+# A client that takes in nothing of its reply for this long is cut off.
+STALLED_SECONDS = 20
 STOP_SECONDS = 3
 # Granian's longest. A thread that is retired takes its database connection with it.
 IDLE_THREAD_SECONDS = 600
@@ -53,6 +60,21 @@ def _load_in_worker(parent: int) -> Callable[..., Any]:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     exit_with_parent(parent, STOP_SECONDS)
     embedded.supervised.set()
+    from closient.db.watchdog import watchdog
     from closient.wsgi import application
 
+    watchdog.serves_requests = True
+    threading.Thread(target=_limit_stalls, name="stall limit", daemon=True).start()
     return application
+
+
+def _limit_stalls() -> None:
+    """Granian has no write timeout, so set Linux's on the socket that it is about to listen on."""
+    if sys.platform != "linux":
+        return
+    process = psutil.Process()
+    while not (listening := [s.fd for s in process.net_connections() if s.status == psutil.CONN_LISTEN]):
+        time.sleep(0.05)
+    for fd in listening:
+        with socket.socket(fileno=os.dup(fd)) as listener:
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, STALLED_SECONDS * 1000)

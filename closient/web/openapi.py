@@ -68,6 +68,8 @@ class Document(OpenAPISchema):
         details["description"] = f"{details.get('description', '')}\n\n{access}".strip()
         if details["summary"].istitle():
             details["summary"] = details["summary"].capitalize()
+        # One that `openapi_extra` describes replaces the one that was read from the signature.
+        details["parameters"] = list({(p["in"], p["name"]): p for p in details["parameters"]}.values())
         refusals = _refusals(details, terms)
         if roles:
             refusals[401] = "The key is missing, wrong, revoked or expired."

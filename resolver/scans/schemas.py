@@ -75,7 +75,19 @@ _FIELDS: dict[str, dict[str, Any]] = {
     "event_id": {"type": "string", "maxLength": MAX_EVENT_ID_LENGTH, "description": "A retry counts once."},
 }
 _CODE = {"type": "string", "description": "What the scanner read: a Digital Link or an element string."}
-_UNIT = {"code": _CODE, "gtin": {"type": "string"}, "serial": {"type": "string"}}
+_PATH = {
+    "gtin": {
+        "type": "string",
+        "description": "8 to 14 digits, whatever the check digit. It is echoed as sent.",
+        "example": "09521101530018",
+    },
+    "serial": {
+        "type": "string",
+        "description": "1 to 20 printable ASCII characters, case-sensitive.",
+        "example": "SN001",
+    },
+}
+_UNIT = {"code": _CODE, **_PATH}
 _RECORD = {"type": "boolean", "default": True, "description": "False makes a keyed call a look-up."}
 
 
@@ -102,7 +114,12 @@ def verify_docs(*, by_code: bool) -> dict[str, Any]:
         "terms": Terms("Only a retailer's manager or editor key records a retailer's scan.", looks_up=False),
         "security": [{}, {"ApiKeyAuth": []}],
         "parameters": [
-            {"in": "query", "name": name, "schema": schema, "required": name == "code"}
-            for name, schema in fields.items()
+            *(_parameter("path", name, schema) for name, schema in _PATH.items() if not by_code),
+            *(_parameter("query", name, schema) for name, schema in fields.items()),
         ],
     }
+
+
+def _parameter(place: str, name: str, schema: dict[str, Any]) -> dict[str, Any]:
+    shown: dict[str, Any] = {key: schema[key] for key in ("description", "example") if key in schema}
+    return {"in": place, "name": name, "schema": schema, "required": name in _UNIT, **shown}

@@ -28,3 +28,9 @@ def test_refusals_are_declared_one_by_one(operations):
     assert list(operations["whoami"]["responses"]) == ["200", "401", "403", "429", "503"]
     assert "409" in operations["claim_product"]["responses"]
     assert list(operations["verify_unit"]["responses"]["422"]["content"]) == ["application/json"]
+
+
+def test_the_verify_route_explains_its_path_once(operations):
+    in_path = [found for found in operations["verify_unit"]["parameters"] if found["in"] == "path"]
+    assert [(found["name"], found["required"]) for found in in_path] == [("gtin", True), ("serial", True)]
+    assert "8 to 14 digits" in in_path[0]["description"]

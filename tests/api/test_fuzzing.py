@@ -2,6 +2,7 @@
 
 import collections
 import os
+from unittest.mock import Mock
 
 import pytest
 import schemathesis
@@ -11,8 +12,11 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
+from schemathesis.core.failures import FailureGroup
 from schemathesis.specs.openapi import checks
 
+from closient.web.errors import Conflict
+from tests.actors import GTIN
 from tests.api.world import BODIES, QUERIES, UPLOADS, undone
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "6"))  # For each operation. Raise it for a longer search.
@@ -79,6 +83,14 @@ def test_no_reply_is_a_500_or_outside_the_document(schema, ids, owner, outsider)
         fuzz(operation.ok(), ids, send)
     assert len(statuses) == sum(len(methods) for methods in schema.raw_schema["paths"].values())
     assert [name for name, seen in statuses.items() if min(seen) >= 300] == []
+
+
+@pytest.mark.parametrize("fault", [RuntimeError("a crash"), Conflict("an undeclared status")])
+def test_the_checks_fail_on_a_planted_fault(schema, owner, monkeypatch, fault):
+    monkeypatch.setattr("products.catalog.find", Mock(side_effect=fault))
+    case = schema["/products/api/v1/products/{gtin}"]["GET"].Case(path_parameters={"gtin": GTIN})
+    with pytest.raises(FailureGroup):
+        case.call_and_validate(headers={"X-API-Key": owner.secret}, checks=CHECKS)
 
 
 def test_the_document_is_valid_openapi(schema):

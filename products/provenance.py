@@ -20,6 +20,8 @@ _REGISTRIES = (DataSource.USDA_FDC, DataSource.FDA_NDC, DataSource.GTIN1_AUTHORI
 _SOURCE_WEIGHTS = {
     name: REGISTRY_WEIGHT if name in _REGISTRIES else IMPORT_WEIGHT for name in DataSource.values
 }
+# On an owned product, shoppers would take these for the brand's word, and allergens are read from one.
+_NOT_FROM_THE_CROWD = ("ingredients", "image_url")
 
 Said = tuple[Any, ...]
 
@@ -39,7 +41,10 @@ def settle(voices: Mapping[str, Values], owner: str | None, current: Mapping[str
     for group in dict.fromkeys(GROUPS[name] for said in voices.values() for name in said):
         opinions = {v: tuple(voices[v][name] for name in group) for v in fields_won if group[0] in voices[v]}
         opinions = {voice: said for voice, said in opinions.items() if any(said) or voice == owner}
-        backers = _winners(opinions, weights, owner, tuple(current[name] for name in group))
+        held = tuple(current[name] for name in group)
+        if owner and group[0] in _NOT_FROM_THE_CROWD:
+            opinions = {v: said for v, said in opinions.items() if weights[v] >= THRESHOLD or said == held}
+        backers = _winners(opinions, weights, owner, held)
         if backers and any(said := opinions[backers[0]]):
             values.update(zip(group, said, strict=True))
             share = sum(weights[voice] for voice in backers) / sum(weights[voice] for voice in opinions)

@@ -30,6 +30,13 @@ def test_the_owners_value_always_wins_even_a_blank_one(suggest, owner, product):
     assert (record["product_name"], record["brand"], record["data_source"]) == ("Oat biscuits", "", "claimed")
 
 
+def test_the_crowd_gives_an_owned_product_no_label_or_image(suggest, owner, product):
+    for n in range(3):
+        record = suggest(Org(f"Crowd {n}"), ingredients="Rice", image_url="https://example.com/a.png")
+    assert (record["image_url"], ok(owner.get(f"{product}/ingredients"))["data"]) == ("", [])
+    assert ok(owner.delete(product))["image_url"] == "https://example.com/a.png"
+
+
 def test_agreement_raises_confidence_and_disagreement_lowers_it(suggest, outsider):
     assert suggest(outsider, product_name="oat biscuits")["field_confidence"]["product_name"] == 0.94
     assert suggest(outsider, product_name="Rye")["field_confidence"]["product_name"] == 0.623

@@ -4,7 +4,7 @@ PORT = 8000
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint bench
+.PHONY: run test lint bench faults
 
 run: .venv/runtime.stamp
 	@exec $(BIN)/closient serve --demo --host $(HOST) --port $(PORT)
@@ -14,6 +14,9 @@ test: .venv/dev.stamp
 
 bench: .venv/dev.stamp
 	$(BIN)/python -m benchmarks.speed
+
+faults: .venv/dev.stamp
+	$(BIN)/pytest tests/faults --capture=no --quiet
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

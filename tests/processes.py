@@ -1,6 +1,7 @@
 """Real `closient` processes for tests."""
 
 import contextlib
+import json
 import os
 import shutil
 import signal
@@ -123,6 +124,17 @@ class Server:
 
     def descendants(self):
         return psutil.Process(self.pid).children(recursive=True)
+
+    def child(self, role):
+        """The supervisor's `http` or `worker` process, or None."""
+        children = alive(psutil.Process(self.pid).children())
+        return next((process for process in children if role in process.cmdline()), None)
+
+    def create_org(self, name, *options):
+        """Its manager key, as a header."""
+        result = self.command("create_org", name, *options)
+        assert result.returncode == 0, result.stderr
+        return {"X-API-Key": json.loads(result.stdout)["api_key"]}
 
     def command(self, *args):
         """Run `closient ARGS` on the same database, and return the CompletedProcess."""

@@ -76,7 +76,7 @@ class Connection(psycopg.Connection[Any]):
             return False
 
     def give_up(self, since: float, seconds: float) -> None:
-        """From another thread. Merely hanging up would leave the statement queued, in a session of its own."""
+        """From another thread. Merely hanging up would leave the statement queued on the server."""
         with suppress(psycopg.Error):
             if self.waiting_since == since:
                 self.cancel_safe(timeout=seconds)

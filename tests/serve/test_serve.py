@@ -1,11 +1,12 @@
-import json
+import contextlib
+import select
 import signal
 import socket
 
 import httpx
-import psutil
 import pytest
 
+from closient.web.bodies import PATIENT_PLACES
 from tests.processes import Server, alive, free_port, postmaster, wait_for
 
 
@@ -22,17 +23,6 @@ def server(shared_server):
     return shared_server
 
 
-def child(server, role):
-    children = alive(psutil.Process(server.pid).children())
-    return next((process for process in children if role in process.cmdline()), None)
-
-
-def create_key(server, name):
-    result = server.command("create_org", name)
-    assert result.returncode == 0, result.stderr
-    return json.loads(result.stdout)["api_key"]
-
-
 def test_a_port_that_another_server_has_gets_one_line_before_any_migration(server, make_server):
     second = make_server()
     result = second.command("serve", "--port", str(server.port))
@@ -42,14 +32,26 @@ def test_a_port_that_another_server_has_gets_one_line_before_any_migration(serve
     assert not (second.data_dir / "postgres").exists()
 
 
+def test_stalled_bodies_are_hung_up_on_and_stop_nobody_else(server):
+    with contextlib.ExitStack() as stack:
+        lines = []
+        for method in [b"POST", b"HEAD"] * 12:
+            lines.append(stack.enter_context(socket.create_connection(("127.0.0.1", server.port), 30)))
+            lines[-1].sendall(
+                b"%b /healthz HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n" % method
+            )
+        wait_for(lambda: len(select.select(lines, [], [], 0)[0]) >= len(lines) - PATIENT_PLACES)
+        assert server.is_healthy()
+
+
 def test_whatever_dies_is_replaced(server):
-    http, worker = child(server, "http"), child(server, "worker")
+    http, worker = server.child("http"), server.child("worker")
     victims = [*http.children(), worker, postmaster(server.data_dir)]
     for victim in victims:
         victim.kill()
     wait_for(lambda: not alive(victims))
     wait_for(server.is_healthy)
-    wait_for(lambda: child(server, "worker"))
+    wait_for(lambda: server.child("worker"))
 
     http_workers = http.children()
     http.kill()
@@ -65,18 +67,18 @@ def test_after_kill_9_nothing_stays_and_it_starts_again(server):
 
 
 def test_ctrl_c_stops_everything_and_commands_reach_the_same_database_up_or_down(server):
-    keys = [create_key(server, "Made while up")]
+    keys = [server.create_org("Made while up")]
     processes = [*server.descendants(), postmaster(server.data_dir)]
     with socket.create_connection(("127.0.0.1", server.port)):
         assert server.stop(signal.SIGINT) == 0
     wait_for(lambda: not alive(processes), seconds=2)
 
-    keys.append(create_key(server, "Made while down"))
+    keys.append(server.create_org("Made while down"))
     assert not (server.data_dir / "postgres" / "postmaster.pid").exists()
 
     server.start()
     for key in keys:
-        reply = httpx.get(f"{server.url}/account/api/v1/whoami", headers={"X-API-Key": key}, trust_env=False)
+        reply = httpx.get(f"{server.url}/account/api/v1/whoami", headers=key, trust_env=False)
         assert reply.status_code == 200
 
 

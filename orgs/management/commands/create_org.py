@@ -12,6 +12,7 @@ from orgs.models import DEFAULT_PER_MINUTE
 
 class Command(BaseCommand):
     help = "Create an organization, and print its id and a manager key as JSON."
+    requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name")

@@ -53,7 +53,9 @@ def test_a_case_opening_and_closing_is_sent_signed_and_not_by_the_scan(hook, rec
     assert hook["secret"] not in owner.get(HOOKS).text
 
 
-def test_a_scan_whose_delivery_cannot_be_queued_is_not_recorded(hook, till, unit, monkeypatch):
+def test_a_scan_whose_delivery_cannot_be_queued_is_not_recorded(
+    transactional_db, hook, till, unit, monkeypatch
+):
     till("Toronto").sell(unit, at(days=1))
     monkeypatch.setattr("resolver.webhooks.outbox._delivery", None)
     refused(till("Tokyo").get(unit.url, lat=1, lon=1), 500)

@@ -4,29 +4,27 @@ Whatever is compared is measured in alternating short rounds, so that a change i
 speed falls on both sides.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from statistics import median
 
 from benchmarks import load, service
 from benchmarks.load import Result, Work
 from benchmarks.service import GTIN, Service, gln
 
-ROUNDS, SECONDS = 5, 4
+ROUNDS, SECONDS = 8, 3
 UNITS, MANY_UNITS, HOT_SCANS, MEMORY_REQUESTS = 100_000, 1_000_000, 100_000, 200_000
 AT_SHOP = f"?gln={gln(1)}"
 FRESH = 10**9
 
 
-def alternate(
-    works: Mapping[str, Work], connections: int = 16, also: Callable[[], object] = str
-) -> dict[str, Result]:
+def alternate(works: Mapping[str, Work], connections: int = 16, seconds: int = SECONDS) -> dict[str, Result]:
     rounds: dict[str, list[Result]] = {name: [] for name in works}
     for work in works.values():
         load.run(work, 1, connections)
     for _ in range(ROUNDS):
         for name, work in works.items():
-            rounds[name].append(load.run(work, SECONDS, connections))
-        also()
+            rounds[name].append(load.run(work, seconds, connections))
     return {name: _together(results) for name, results in rounds.items()}
 
 
@@ -41,8 +39,8 @@ def show(what: str, value: float, target: float, detail: str, *, at_most: bool =
     print(f"{what:44} {value:6.2f} {goal:8} {'met' if met else 'MISSED':7}{detail}", flush=True)
 
 
-def single_calls_and_batches(small: Service, bare: Work) -> None:
-    url, batches = small.server.url, list[tuple[int, float]]()
+def single_calls(small: Service, bare: Work) -> None:
+    url = small.server.url
     targets = {
         "Anonymous verify, recorded": (0.25, small.verifying("SSERIAL", UNITS)),
         "Keyed sale": (0.20, small.verifying(f"KSERIAL{AT_SHOP}", FRESH, keyed=True)),
@@ -54,14 +52,7 @@ def single_calls_and_batches(small: Service, bare: Work) -> None:
         ),
     }
 
-    def upload() -> None:
-        batches.append(
-            small.upload(
-                {"gtin": GTIN, "serial": f"B{len(batches)}X{n}", "gln": gln(1)} for n in range(40_000)
-            )
-        )
-
-    results = alternate({"bare": bare} | {name: work for name, (_, work) in targets.items()}, also=upload)
+    results = alternate({"bare": bare} | {name: work for name, (_, work) in targets.items()})
     print(f"Baseline: {results['bare'].rate:,.0f} a second")
     for name, (target, _) in targets.items():
         result = results[name]
@@ -73,8 +64,17 @@ def single_calls_and_batches(small: Service, bare: Work) -> None:
         )
         times = f"{result.median_ms:.1f} ms and {result.p99_ms:.1f} ms"
         show("  p99 over median", result.p99_ms / result.median_ms, 4, times, at_most=True)
-    rate = sum(scans for scans, _ in batches) / sum(seconds for _, seconds in batches)
-    show("Batches over single sales", rate / results["Keyed sale"].rate, 10, f"{rate:,.0f} scans a second")
+
+
+def batches(small: Service) -> None:
+    singles, uploads = [], []
+    for n in range(ROUNDS):
+        singles.append(load.run(small.verifying(f"KSERIAL{AT_SHOP}", FRESH, keyed=True), SECONDS))
+        uploads.append(
+            small.upload({"gtin": GTIN, "serial": f"B{n}X{m}", "gln": gln(1)} for m in range(30_000))
+        )
+    rate = sum(scans for scans, _ in uploads) / sum(seconds for _, seconds in uploads)
+    show("Batches over single sales", rate / _together(singles).rate, 10, f"{rate:,.0f} scans a second")
 
 
 def hot_unit(small: Service) -> None:
@@ -86,7 +86,9 @@ def hot_unit(small: Service) -> None:
     for name, query, keyed in (("anonymous", "", False), ("sale", AT_SHOP, True)):
         hot = small.verifying(f"HOT{query}", keyed=keyed, status="suspect")
         results = alternate(
-            {"hot": hot, "new": small.verifying(f"NSERIAL{query}", FRESH, keyed=keyed)}, connections=1
+            {"hot": hot, "new": small.verifying(f"NSERIAL{query}", FRESH, keyed=keyed)},
+            connections=1,
+            seconds=1,
         )
         old, new = results["hot"], results["new"]
         times = f"{old.median_ms:.2f} ms and {new.median_ms:.2f} ms, {old.wrong + new.wrong} wrong"
@@ -115,22 +117,26 @@ def memory(large: Service) -> None:
     show("Megabytes of the largest worker", large.worker_megabytes(), 150, detail, at_most=True)
 
 
+@contextmanager
+def stocked(units: int) -> Iterator[Service]:
+    with service.running() as filled:
+        filled.stock(units)
+        # So that the work left over from loading is not measured.
+        filled.sql("VACUUM ANALYZE")
+        filled.sql("CHECKPOINT")
+        yield filled
+
+
 def main() -> None:
-    with service.running() as small, load.baseline() as bare:
-        with service.running() as large:
-            for filled, units in ((small, UNITS), (large, MANY_UNITS)):
-                filled.stock(units)
-                # So that the work left over from loading is not measured.
-                filled.sql("VACUUM ANALYZE")
-                filled.sql("CHECKPOINT")
-            sizes = (
-                f"{large.bytes_a_row(f'resolver_{name}')} a {name}" for name in ("scan", "unit", "serial")
-            )
-            print("Bytes, with indexes:", ", ".join(sizes))
-            many_units(small, large)
-            memory(large)
-        single_calls_and_batches(small, bare)
+    with stocked(UNITS) as small, load.baseline() as bare:
+        single_calls(small, bare)
+        batches(small)
         hot_unit(small)
+    with stocked(UNITS) as small, stocked(MANY_UNITS) as large:
+        sizes = (f"{large.bytes_a_row(f'resolver_{name}')} a {name}" for name in ("scan", "unit", "serial"))
+        print("Bytes, with indexes:", ", ".join(sizes))
+        many_units(small, large)
+        memory(large)
 
 
 if __name__ == "__main__":

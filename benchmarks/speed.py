@@ -36,7 +36,7 @@ def _together(results: list[Result]) -> Result:
 def show(what: str, value: float, target: float, detail: str, *, at_most: bool = False) -> None:
     met = value <= target if at_most else value >= target
     goal = f"{'<=' if at_most else '>='} {target}"
-    print(f"{what:44} {value:6.2f} {goal:8} {'met' if met else 'MISSED':7}{detail}", flush=True)
+    print(f"{what:44} {value:7.3f} {goal:8} {'met' if met else 'MISSED':7}{detail}", flush=True)
 
 
 def single_calls(small: Service, bare: Work) -> None:

@@ -11,9 +11,7 @@ from psycopg.adapt import Transformer
 from psycopg.pq import ExecStatus, Format, TransactionStatus
 
 FOREVER = float("inf")
-# PostgreSQL keeps a prepared plan until it next analyses the table, which can be a minute after an import
-# has made it far too slow. So plans are made afresh for a large call, and after a slow one.
-LARGE_CALL_BYTES, SLOW_CALL_SECONDS = 4096, 0.05
+SLOW_CALL_SECONDS = 0.05
 _FINE = (ExecStatus.TUPLES_OK, ExecStatus.COMMAND_OK)
 
 
@@ -23,7 +21,10 @@ class Connection(psycopg.Connection[Any]):
         # When the wait for the server began, or FOREVER while there is none, and how long it may last.
         self.waiting_since, self.patience = FOREVER, FOREVER
         self.last_used = time.monotonic()
-        self.may_prepare = self._was_slow = False
+        self.may_prepare = False
+        # PostgreSQL keeps a prepared plan until it next analyses the table, which can be a minute after an
+        # import has made it far too slow. So plans are made afresh after a slow call, and before a batch.
+        self.should_replan = False
         self._loaders: dict[bytes, psycopg.abc.Transformer] = {}
 
     def wait(self, *args: Any, **kwargs: Any) -> Any:
@@ -48,7 +49,7 @@ class Connection(psycopg.Connection[Any]):
             if not self.may_prepare:
                 result = self.pgconn.exec_params(sql, params)
             else:
-                if self._was_slow or (params and len(params[0]) > LARGE_CALL_BYTES):
+                if self.should_replan:
                     self._check(self.pgconn.exec_(b"DISCARD PLANS"))
                 if name not in self._loaders:
                     self._check(self.pgconn.prepare(name, sql))
@@ -56,7 +57,7 @@ class Connection(psycopg.Connection[Any]):
                 result = self.pgconn.exec_prepared(name, params)
         finally:
             self.last_used, self.waiting_since = self.waiting_since, FOREVER
-        self._was_slow = time.monotonic() - self.last_used > SLOW_CALL_SECONDS
+        self.should_replan = time.monotonic() - self.last_used > SLOW_CALL_SECONDS
         self._check(result)
         loader = self._loaders.get(name) or Transformer(self)
         loader.set_pgresult(result, set_loaders=loader.pgresult is None, format=Format.TEXT)

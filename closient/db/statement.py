@@ -31,11 +31,12 @@ class Statement:
         self.sql = sql.encode()
         self.name = hashlib.sha256(self.sql).hexdigest()[:16].encode()
 
-    def rows(self, *params: bytes) -> list[tuple[Any, ...]]:
+    def rows(self, *params: bytes, replan: bool = False) -> list[tuple[Any, ...]]:
         """Run it on Django's connection, so inside its transaction if one is open."""
         wrapper = database()
         if wrapper.connection is None:
             wrapper.ensure_connection()
+        wrapper.connection.should_replan |= replan
         patience = PATIENCE_SECONDS + SECONDS_PER_BYTE * sum(map(len, params))
         with wrapper.wrap_database_errors:
             found: list[tuple[Any, ...]] = wrapper.connection.run(self.name, self.sql, list(params), patience)

@@ -1,5 +1,6 @@
 """The HTTP server: granian's main process and its workers."""
 
+import contextlib
 import functools
 import os
 import resource
@@ -60,6 +61,10 @@ def _load_in_worker(parent: int) -> Callable[..., Any]:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     exit_with_parent(parent, STOP_SECONDS)
     embedded.supervised.set()
+    # Linux only. A thread that is woken must wait for the interpreter lock anyway, so it should not
+    # push the holder off its core.
+    with contextlib.suppress(AttributeError, OSError):
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     from closient.db.watchdog import watchdog
     from closient.wsgi import application
 

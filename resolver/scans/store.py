@@ -17,6 +17,8 @@ from resolver.verdicts.sightings import Sighting
 from resolver.verdicts.state import UnitState
 from resolver.verdicts.verdict import Verdict, judge
 
+BATCH_SIZED = 50
+
 # OFFSET 0 keeps each subquery an index look-up, whatever the planner guesses about the list.
 _READ = Statement("""
     SELECT wanted.key, unit.*, owned.*
@@ -134,7 +136,9 @@ NewScan = tuple[int, Sighting, bool]
 def read(keys: Collection[str], *, with_spots: bool = False) -> dict[str, StoredUnit]:
     """Each unit as stored. One that was never scanned comes back empty, from the same statement."""
     units = {}
-    for row in _READ.rows(orjson.dumps(list(keys)), b"t" if with_spots else b"f"):
+    for row in _READ.rows(
+        orjson.dumps(list(keys)), b"t" if with_spots else b"f", replan=len(keys) >= BATCH_SIZED
+    ):
         key, version, history, spots = row[:4]
         state = UnitState() if version is None else UnitState(*row[4:9])
         if history:

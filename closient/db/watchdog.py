@@ -13,6 +13,7 @@ from contextlib import closing, contextmanager
 from typing import Any
 
 import psycopg
+from psycopg.pq import ExecStatus
 
 from closient.db.connection import FOREVER, Connection
 
@@ -83,7 +84,8 @@ class Watchdog:
         suspects = {c: since for c in watched if began - (since := c.waiting_since) > suspect_after}
         if not suspects:
             return
-        locked_out = _locked_out(watched[next(iter(suspects))])
+        first = next(iter(suspects))
+        locked_out = _locked_out(watched[first], is_pooled=not first.may_prepare)
         if locked_out is not None:
             for connection, since in suspects.items():
                 waited = time.monotonic() - since
@@ -99,10 +101,11 @@ class Watchdog:
                 connection.hang_up()
 
 
-def _locked_out(params: dict[str, Any]) -> set[int] | None:
+def _locked_out(params: dict[str, Any], *, is_pooled: bool) -> set[int] | None:
     """The sessions that wait for a table, or None if the server is silent.
 
-    A refusal, such as for too many clients, is an answer too.
+    A refusal, such as for too many clients, is an answer too. A pooler that is not full refuses
+    only when the server behind it is away, and meanwhile keeps earlier statements queued.
     """
     try:
         with closing(psycopg.connect(**params)) as probe:
@@ -114,9 +117,12 @@ def _locked_out(params: dict[str, Any]) -> set[int] | None:
                     return None
                 probe.pgconn.consume_input()
             rows = probe.pgconn.get_result()
+            if is_pooled and rows and rows.status != ExecStatus.TUPLES_OK:
+                return None
             return {int(rows.get_value(n, 0) or 0) for n in range(rows.ntuples)} if rows else set()
     except psycopg.OperationalError as error:
-        return None if isinstance(error, psycopg.errors.ConnectionTimeout) else set()
+        is_away = is_pooled and "no more connections" not in str(error)
+        return None if is_away or isinstance(error, psycopg.errors.ConnectionTimeout) else set()
 
 
 watchdog = Watchdog()

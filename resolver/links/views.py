@@ -20,6 +20,7 @@ from resolver.links.linksets import LINKSET_JSON
 from resolver.pages.rendering import page, readable
 from resolver.scans import recording, store, visits
 from resolver.verdicts.policy import Registration
+from resolver.verdicts.sightings import unit_key
 from resolver.verdicts.verdict import AUTHENTIC
 
 _HEADERS = CORS | {"Access-Control-Allow-Methods": METHODS, "Vary": "Accept, Accept-Language"}
@@ -67,7 +68,7 @@ def _defaults(request: HttpRequest, link: DigitalLink, *, is_a_scan: bool) -> li
     """
     chosen = [] if link.serial and is_a_scan else choosing.defaults(_owners_links(link))
     if link.serial and (chosen or is_a_scan):
-        verdict = visits.check(request, link.gtin.value + link.serial, record=is_a_scan)
+        verdict = visits.check(request, unit_key(link.gtin.value, link.serial), record=is_a_scan)
         if verdict is None or verdict.status != AUTHENTIC:
             chosen = []
         elif is_a_scan:

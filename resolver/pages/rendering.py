@@ -29,7 +29,7 @@ def page(
     policy: Mapping[str, str] | None = None,
 ) -> HttpResponse:
     with translation.override(translation.get_language_from_request(request)):
-        html = render_to_string(f"resolver/{template.removeprefix('resolver/')}", context)
+        html = render_to_string(f"resolver/{template}", context)
     directives = "; ".join(f"{name} {value}" for name, value in {**_POLICY, **(policy or {})}.items())
     headers = {"Content-Security-Policy": directives, "Referrer-Policy": "same-origin"}
     return HttpResponse(html, status=status, headers=headers)

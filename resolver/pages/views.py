@@ -18,6 +18,7 @@ from resolver.pages import content
 from resolver.pages.rendering import page, readable
 from resolver.scans import inputs, visits
 from resolver.scans.verifying import SHOPPER_LIMIT
+from resolver.verdicts.sightings import unit_key
 
 REPORT_LIMIT = limits.Limit("shopper's report", 5, limits.HOUR)
 
@@ -45,7 +46,7 @@ def product_page(request: HttpRequest, path: str) -> HttpResponse:
     product = Product.objects.select_related("owner").filter(gtin=link.gtin.value).first()
     if product is None and not link.serial:
         raise NotFound(f"No product has the GTIN {link.gtin}.")
-    verdict = visits.look_again(request, link.gtin.value + link.serial) if link.serial else None
+    verdict = visits.look_again(request, unit_key(link.gtin.value, link.serial)) if link.serial else None
     context = {"link": link, "done": request.GET.get("done"), "max_report_length": reports.MAX_LENGTH}
     if verdict:
         recalled = (

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from benchmarks.measuring import Cost, run_import
 from benchmarks.serials import GTIN, claim_product, write_serials
-from closient.chunks import chunks
+from closient.lib.chunks import chunks
 from tests.processes import Server
 
 TIME = "2026-01-05T08:00:00Z"

@@ -10,9 +10,9 @@ import httpx
 import psycopg
 
 from benchmarks.load import Work
-from closient.chunks import chunks
-from closient.db import embedded
 from closient.gs1 import check_digit
+from closient.lib.chunks import chunks
+from closient.lib.db import embedded
 from tests.processes import Server, wait_for
 
 GTIN = "09521101530018"

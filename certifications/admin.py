@@ -10,8 +10,8 @@ from unfold.widgets import UnfoldAdminFileFieldWidget, UnfoldBooleanWidget
 
 from certifications import certificates, logos
 from certifications.models import CatalogEntry, Certificate, Certification, CertificationBody, Logo
-from closient.web.admin import StaffAdmin, admin_link, outside_link
-from closient.web.decisions import DecisionAdmin, DecisionForm
+from closient.lib.web.admin import StaffAdmin, admin_link, outside_link
+from closient.lib.web.decisions import DecisionAdmin, DecisionForm
 
 
 class LogoForm(forms.ModelForm[Any]):

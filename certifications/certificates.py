@@ -11,8 +11,8 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from certifications.models import Certificate, CertificateQuerySet, Certification, Status, today
-from closient.web import metadata
-from closient.web.errors import Conflict, Forbidden, Invalid, NotFound
+from closient.lib.web import metadata
+from closient.lib.web.errors import Conflict, Forbidden, Invalid, NotFound
 from orgs.models import Organization
 from products import catalog
 from products.models import Product

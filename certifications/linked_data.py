@@ -6,7 +6,7 @@ from typing import Any
 from django.conf import settings
 
 from certifications.models import Certificate, Status
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from products.models import Product
 
 JSON_LD = "application/ld+json"

@@ -7,8 +7,8 @@ from django.db.models import BooleanField, Case, F, Q, Value, When
 from django.db.models.functions import Least, Lower
 from django.utils import timezone
 
-from closient.web.ids import Identified
-from closient.web.schemas import MAX_URL_LENGTH
+from closient.lib.web.ids import Identified
+from closient.lib.web.schemas import MAX_URL_LENGTH
 from orgs.models import Organization
 from products.models import Product
 

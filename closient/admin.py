@@ -5,7 +5,7 @@ from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
 from unfold import forms
 
-from closient.web.admin import StaffAdmin
+from closient.lib.web.admin import StaffAdmin
 
 # Importing auth_admin above has registered the plain pages.
 admin.site.unregister([User, Group])

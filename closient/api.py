@@ -4,7 +4,7 @@ from importlib.metadata import version
 
 from certifications.api.certificates import router as certificates
 from certifications.api.programmes import router as programmes
-from closient.web.api import Api
+from closient.lib.web.api import Api
 from orgs.api import router as account
 from orgs.auth import any_key
 from products.api.claims import router as claims

@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from django.db.models import CharField, TextField
 
-from closient.db.any_case import LOOKUPS
+from closient.lib.db.any_case import LOOKUPS
 
 
 class ClosientConfig(AppConfig):

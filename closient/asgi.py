@@ -6,11 +6,11 @@ from closient.loading import load_django
 
 _django = load_django()
 
-from closient.db.outages import Pulse  # noqa: E402 - these need Django
 from closient.fast_lane import FastLane  # noqa: E402
-from closient.web.errors import Problem, Unavailable  # noqa: E402
-from closient.web.front import Front  # noqa: E402
-from closient.web.middleware import is_site, outage_page  # noqa: E402
+from closient.lib.db.outages import Pulse  # noqa: E402 - these need Django
+from closient.lib.web.errors import Problem, Unavailable  # noqa: E402
+from closient.lib.web.front import Front  # noqa: E402
+from closient.lib.web.middleware import is_site, outage_page  # noqa: E402
 from resolver.pages import rendering  # noqa: E402
 
 

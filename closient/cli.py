@@ -8,8 +8,8 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 from django.db import DatabaseError
 
-from closient.db import complaints
-from closient.db.embedded import EmbeddedDatabaseError
+from closient.lib.db import complaints
+from closient.lib.db.embedded import EmbeddedDatabaseError
 
 
 def main() -> None:

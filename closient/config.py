@@ -14,7 +14,7 @@ import platformdirs
 from django.core.exceptions import ImproperlyConfigured, ValidationError
 from django.core.validators import validate_email
 
-from closient.db import url as database_url
+from closient.lib.db import url as database_url
 
 MIN_SECRET_LENGTH = 32
 _MAIL_SCHEMES = {

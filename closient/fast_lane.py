@@ -12,13 +12,13 @@ from functools import partial
 from django.http import HttpRequest, HttpResponse
 from django.urls import Resolver404, re_path, resolve
 
-from closient.db.outages import Pulse
-from closient.db.turns import Turns
+from closient.lib.db.outages import Pulse
+from closient.lib.db.turns import Turns
+from closient.lib.web import logs
+from closient.lib.web.errors import Problem
+from closient.lib.web.replies import add_reply_headers
+from closient.lib.web.routing import CORS
 from closient.urls import CHECK, DIGITAL_LINK, VERIFY_CODE, VERIFY_UNIT
-from closient.web import logs
-from closient.web.errors import Problem
-from closient.web.replies import add_reply_headers
-from closient.web.routing import CORS
 from resolver.links import views as links
 from resolver.scans import api as scans
 from resolver.scans.checks import Pending, settle

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.contrib.sessions.backends.db import SessionStore
 from django.utils import timezone
 
-from closient.serve.worker import Job
+from closient.worker import Job
 from console import notices
 from console.models import Upload
 from orgs import counters, mail

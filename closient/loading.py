@@ -12,7 +12,7 @@ def load_django() -> WSGIApplication:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "closient.settings")
     handler = get_wsgi_application()
 
-    from closient.web import logs, metrics  # These need the settings.
+    from closient.lib.web import logs, metrics  # These need the settings.
 
     logs.start_writing(metrics.observe)
     # Load every route now, and spare the collector from walking all that on each full pass.

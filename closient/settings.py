@@ -59,13 +59,13 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "closient.web.middleware.log_requests",
-    "closient.web.middleware.assume_https",
+    "closient.lib.web.middleware.log_requests",
+    "closient.lib.web.middleware.assume_https",
     "django.middleware.security.SecurityMiddleware",
-    "closient.web.middleware.Conventions",
+    "closient.lib.web.middleware.Conventions",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
-    "closient.web.middleware.CommonMiddleware",
+    "closient.lib.web.middleware.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -94,12 +94,12 @@ _DATABASE = config.database("DATABASE_URL", DATA_DIR)
 DATABASES = {
     "default": {
         **_DATABASE,
-        "ENGINE": "closient.db",
+        "ENGINE": "closient.lib.db",
         "OPTIONS": {
             **_DATABASE.get("OPTIONS", {}),
             # Stated, because a server's default may be another.
             "isolation_level": IsolationLevel.READ_COMMITTED,
-            # closient.db.timeouts sends several statements as one.
+            # closient.lib.db.timeouts sends several statements as one.
             "server_side_binding": False,
         },
         "CONN_MAX_AGE": None,
@@ -178,7 +178,7 @@ LOGGING = {
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     # Each request has its own line, so Django's says something new only when it has an exception.
     "filters": {"raised": {"()": "django.utils.log.CallbackFilter", "callback": attrgetter("exc_info")}},
-    "formatters": {"json": {"()": "closient.web.logs.JsonFormatter"}},
+    "formatters": {"json": {"()": "closient.lib.web.logs.JsonFormatter"}},
     "root": {"handlers": ["stderr"], "level": "INFO"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},

@@ -3,9 +3,9 @@
 from django.core.management import CommandError
 from django.db import transaction
 
-from closient.db import citus, long_work, sql
-from closient.db.migrate import ensure_migrated
-from closient.db.startup_lock import one_node_at_a_time
+from closient.lib.db import citus, long_work, sql
+from closient.lib.db.migrate import ensure_migrated
+from closient.lib.db.startup_lock import one_node_at_a_time
 
 # By the column that holds the unit key. All rows of one unit are on one worker.
 SHARDED = {"resolver_unit": "key", "resolver_scan": "unit_id", "resolver_serial": "key"}

@@ -6,10 +6,10 @@ from certifications import logos
 from closient.api import api
 from closient.demo.codes import codes_page
 from closient.gauges import GAUGES
-from closient.web import metrics
-from closient.web.health import healthz
-from closient.web.middleware import server_error
-from closient.web.routing import no_such_route
+from closient.lib.web import metrics
+from closient.lib.web.health import healthz
+from closient.lib.web.middleware import server_error
+from closient.lib.web.routing import no_such_route
 from resolver.links import views as resolver
 from resolver.pages import views as pages
 from resolver.pages.home import home

@@ -4,8 +4,8 @@ import io
 from collections.abc import Iterable
 from wsgiref.types import StartResponse, WSGIEnvironment
 
+from closient.lib.web.bodies import MAX_BYTES
 from closient.loading import load_django
-from closient.web.bodies import MAX_BYTES
 
 _django = load_django()
 

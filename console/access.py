@@ -9,8 +9,8 @@ from django.contrib.auth.models import User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 
-from closient.web.errors import Forbidden, MethodNotAllowed, NotFound
-from closient.web.ids import short
+from closient.lib.web.errors import Forbidden, MethodNotAllowed, NotFound
+from closient.lib.web.ids import short
 from console.pages import ConsoleRequest, guarded
 from orgs.callers import Caller
 from orgs.models import Member, Role

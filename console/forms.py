@@ -8,7 +8,7 @@ from django.db import models
 from django.http import HttpRequest, HttpResponse
 
 from closient.gs1 import Gs1Error, Gtin
-from closient.web.errors import Conflict, Invalid, Problem
+from closient.lib.web.errors import Conflict, Invalid, Problem
 from console.pages import page
 from console.wording import for_people
 from orgs import limits

@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils import timezone
 
-from closient.web.ids import Identified
+from closient.lib.web.ids import Identified
 from orgs.models import Member
 
 

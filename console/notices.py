@@ -13,8 +13,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from certifications import certificates
-from closient.web.errors import NotFound
-from closient.web.ids import short
+from closient.lib.web.errors import NotFound
+from closient.lib.web.ids import short
 from console.models import Pace, Subscription
 from orgs import mail
 from orgs.models import Member

@@ -11,7 +11,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 
-from closient.web.errors import Problem
+from closient.lib.web.errors import Problem
 from orgs.auth import KeyedRequest
 from orgs.models import Member, Role
 from resolver.pages.rendering import policy_headers

@@ -6,9 +6,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.html import format_html
 
-from closient.web.admin import ReadOnlyInline, StaffAdmin, StaffInline
-from closient.web.errors import Problem
-from closient.web.ids import short
+from closient.lib.web.admin import ReadOnlyInline, StaffAdmin, StaffInline
+from closient.lib.web.errors import Problem
+from closient.lib.web.ids import short
 from orgs import invitations, keys, members
 from orgs.locations import Location, LocationError
 from orgs.models import ApiKey, CompanyPrefix, Invitation, Member, Organization

@@ -2,9 +2,9 @@ from typing import Any
 
 from ninja import Query, Router, Status
 
-from closient.web.ids import find
-from closient.web.openapi import Terms
-from closient.web.pagination import Page, PageParams
+from closient.lib.web.ids import find
+from closient.lib.web.openapi import Terms
+from closient.lib.web.pagination import Page, PageParams
 from orgs import keys
 from orgs.auth import KeyedRequest, manager_key
 from orgs.models import ApiKey

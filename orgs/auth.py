@@ -3,7 +3,7 @@
 from django.http import HttpRequest
 from ninja.security import APIKeyHeader
 
-from closient.web.errors import Forbidden, Unauthorized
+from closient.lib.web.errors import Forbidden, Unauthorized
 from orgs import callers, limits
 from orgs.callers import ActingOrg, Caller
 from orgs.models import Role

@@ -7,9 +7,9 @@ from functools import lru_cache
 
 from django.utils import timezone
 
-from closient.web.errors import Forbidden
-from closient.web.ids import AnyId
-from closient.web.schemas import Body
+from closient.lib.web.errors import Forbidden
+from closient.lib.web.ids import AnyId
+from closient.lib.web.schemas import Body
 from orgs import keys
 from orgs.locations import Location
 from orgs.models import ApiKey, Member, Organization, Role

@@ -11,7 +11,7 @@ from django.conf import settings
 from django.core.cache.backends.base import DEFAULT_TIMEOUT, BaseCache
 from django.utils import timezone
 
-from closient.db import sql
+from closient.lib.db import sql
 from orgs.models import RateCounter
 
 logger = logging.getLogger(__name__)

@@ -11,8 +11,8 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from closient.db.advisory import transaction_lock
-from closient.web.errors import Conflict, Forbidden, Invalid, NotFound
+from closient.lib.db.advisory import transaction_lock
+from closient.lib.web.errors import Conflict, Forbidden, Invalid, NotFound
 from orgs import keys, mail
 from orgs.models import Invitation, Member, Organization
 

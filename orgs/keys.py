@@ -11,7 +11,7 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
-from closient.web.errors import Conflict, Forbidden, Invalid
+from closient.lib.web.errors import Conflict, Forbidden, Invalid
 from orgs.locations import Location, LocationError
 from orgs.models import DEFAULT_PER_MINUTE, ApiKey
 

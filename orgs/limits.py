@@ -9,8 +9,8 @@ from typing import NamedTuple
 from django.http import HttpRequest
 from django_ratelimit.core import get_usage
 
-from closient.web.errors import RateLimited
-from closient.web.replies import REPLY_HEADERS, add_reply_headers
+from closient.lib.web.errors import RateLimited
+from closient.lib.web.replies import REPLY_HEADERS, add_reply_headers
 from orgs import counters
 from orgs.models import ApiKey
 

@@ -2,8 +2,8 @@
 
 from django.db import transaction
 
-from closient.db.advisory import transaction_lock
-from closient.web.errors import Conflict, NotFound
+from closient.lib.db.advisory import transaction_lock
+from closient.lib.web.errors import Conflict, NotFound
 from orgs.models import Member, Role
 
 

@@ -5,7 +5,7 @@ from django.db.models import F, Q
 from django.db.models.functions import Floor
 from django.utils import timezone
 
-from closient.web.ids import Identified
+from closient.lib.web.ids import Identified
 
 DEFAULT_PER_MINUTE = 300
 MAX_PER_MINUTE = 1_000_000_000

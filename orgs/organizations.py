@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from django.db import transaction
 
-from closient.web.errors import Invalid
+from closient.lib.web.errors import Invalid
 from orgs import keys
 from orgs.models import (
     DEFAULT_PER_MINUTE,

@@ -3,8 +3,8 @@ from datetime import datetime
 from ninja import Field, Schema
 from pydantic import StrictFloat, StrictInt
 
-from closient.web.ids import ShortId
-from closient.web.schemas import Moment
+from closient.lib.web.ids import ShortId
+from closient.lib.web.schemas import Moment
 from orgs.callers import ActingOrg
 from orgs.models import DEFAULT_PER_MINUTE, Role
 

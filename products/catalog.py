@@ -6,8 +6,8 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 
-from closient.web import metadata
-from closient.web.errors import Conflict, Forbidden, Invalid, NotFound
+from closient.lib.web import metadata
+from closient.lib.web.errors import Conflict, Forbidden, Invalid, NotFound
 from orgs.models import Organization
 from products import claims, fields, records
 from products.models import TRUSTED, Product

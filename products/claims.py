@@ -2,7 +2,7 @@
 
 from django.utils import timezone
 
-from closient.web.errors import Conflict, Forbidden
+from closient.lib.web.errors import Conflict, Forbidden
 from orgs.models import Organization
 from products.models import ClaimEvent, ClaimStatus, Product
 from products.records import Record

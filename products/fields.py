@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from closient.web.countries import country_code
-from closient.web.errors import Invalid
-from closient.web.schemas import Body, WebUrl
+from closient.lib.web.countries import country_code
+from closient.lib.web.errors import Invalid
+from closient.lib.web.schemas import Body, WebUrl
 from products.labels import ALLERGENS, MAX_INGREDIENTS_LENGTH, allergen_ids
 
 MAX_DESCRIPTION_LENGTH = 50_000

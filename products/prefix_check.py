@@ -6,8 +6,8 @@ from uuid import UUID
 from django.db import transaction
 from django.db.models import Q
 
-from closient.db.advisory import try_transaction_lock
 from closient.gs1 import Gtin
+from closient.lib.db.advisory import try_transaction_lock
 from orgs.models import CompanyPrefix
 from products import records
 from products.models import CheckedPrefix, ClaimEvent, ClaimStatus, Contribution, Product

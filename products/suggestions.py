@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import orjson
 
-from closient.web.errors import NotFound
+from closient.lib.web.errors import NotFound
 from orgs.models import Organization
 from products import catalog
 from products.fields import GROUPS, Values, is_filled

@@ -17,7 +17,7 @@ from pathlib import Path
 import httpx
 import psutil
 
-from closient.db import embedded
+from closient.lib.db import embedded
 
 CLOSIENT = str(Path(sys.executable).with_name("closient"))
 READY = "Closient is ready at"

@@ -14,7 +14,7 @@ def simulate(seed: int) -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     django.setup()
     from benchmarks.simulation import cast, playing, tills
-    from closient.db.migrate import ensure_migrated
+    from closient.lib.db.migrate import ensure_migrated
 
     ensure_migrated()
     world = World(seed)

@@ -10,11 +10,11 @@ from certifications import certificates, linked_data
 from certifications.api import schemas
 from certifications.api.schemas import ProductCertification, shown
 from certifications.models import Certification
-from closient.web.errors import Invalid
-from closient.web.ids import find
-from closient.web.openapi import OWNER, Terms
-from closient.web.pagination import Page
-from closient.web.replies import add_reply_headers, json_reply
+from closient.lib.web.errors import Invalid
+from closient.lib.web.ids import find
+from closient.lib.web.openapi import OWNER, Terms
+from closient.lib.web.pagination import Page
+from closient.lib.web.replies import add_reply_headers, json_reply
 from orgs.auth import KeyedRequest, editor_key
 from products import catalog
 

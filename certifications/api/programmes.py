@@ -4,8 +4,8 @@ from ninja import Query, Router
 
 from certifications.api import schemas
 from certifications.models import Certification, CertificationBody
-from closient.web.ids import find
-from closient.web.pagination import Page, SearchParams, matching
+from closient.lib.web.ids import find
+from closient.lib.web.pagination import Page, SearchParams, matching
 from orgs.auth import KeyedRequest
 
 router = Router()

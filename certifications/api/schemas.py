@@ -5,11 +5,11 @@ from ninja import Field, Schema
 from pydantic import AfterValidator, BaseModel
 
 from certifications.models import Certificate, Status
-from closient.web.countries import country_code
-from closient.web.ids import AnyId, ShortId
-from closient.web.metadata import MetadataChanges
-from closient.web.pagination import PageParams
-from closient.web.schemas import Day, WebUrl
+from closient.lib.web.countries import country_code
+from closient.lib.web.ids import AnyId, ShortId
+from closient.lib.web.metadata import MetadataChanges
+from closient.lib.web.pagination import PageParams
+from closient.lib.web.schemas import Day, WebUrl
 from orgs.callers import ActingOrg
 from orgs.models import Organization
 

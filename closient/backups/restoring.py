@@ -12,12 +12,11 @@ from django.db.migrations.exceptions import MigrationSchemaMissing
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models import Model
 
-from closient import sharding
+from closient import secret, sharding
 from closient.backups import archive, schema
-from closient.db import citus, long_work
-from closient.db.fitness import require_fit
-from closient.db.startup_lock import one_node_at_a_time
-from closient.serve import secret
+from closient.lib.db import citus, long_work
+from closient.lib.db.fitness import require_fit
+from closient.lib.db.startup_lock import one_node_at_a_time
 from orgs.models import Organization, SharedSecret
 from products.models import Product
 from resolver.models import Unit

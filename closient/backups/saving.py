@@ -9,10 +9,10 @@ from django.core.management import CommandError
 from django.db import connection, transaction
 from django.utils import timezone
 
+from closient import secret
 from closient.backups import archive, schema, snapshot
-from closient.db import long_work
-from closient.db.startup_lock import one_node_at_a_time
-from closient.serve import secret
+from closient.lib.db import long_work
+from closient.lib.db.startup_lock import one_node_at_a_time
 from orgs.models import Organization, RateCounter, SharedSecret
 
 # Rate windows are over by the time of a restore, and the secret travels in the manifest.

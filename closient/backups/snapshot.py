@@ -8,7 +8,7 @@ from django.db import DEFAULT_DB_ALIAS, OperationalError, connections
 from django.db.backends.utils import CursorWrapper
 
 from closient.backups import schema
-from closient.db import citus, timeouts
+from closient.lib.db import citus, timeouts
 
 PAUSING_SECONDS = 60
 

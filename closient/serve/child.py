@@ -6,7 +6,7 @@ DATA_DIR is that of the embedded database, or empty.
 import sys
 from pathlib import Path
 
-from closient.db.embedded import ensure_running
+from closient.lib.db.embedded import ensure_running
 from closient.serve.orphans import exit_with_parent
 
 GRACE_SECONDS = 10

@@ -18,7 +18,7 @@ from granian.http import HTTP1Settings
 from granian.log import LogLevels
 from granian.server import Server
 
-from closient.db import embedded
+from closient.lib.db import embedded
 from closient.serve.orphans import exit_with_parent
 
 CONNECTIONS_PER_WORKER = 2048

@@ -5,11 +5,10 @@ import time
 from django.core.management import call_command
 from django.db import OperationalError, connections
 
-from closient import demo
-from closient.db import long_work
-from closient.db.fitness import require_fit
-from closient.db.startup_lock import one_node_at_a_time
-from closient.serve import secret
+from closient import demo, secret
+from closient.lib.db import long_work
+from closient.lib.db.fitness import require_fit
+from closient.lib.db.startup_lock import one_node_at_a_time
 
 DATABASE_WAIT_SECONDS = 5
 

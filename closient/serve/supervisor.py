@@ -10,7 +10,7 @@ import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from closient.db.embedded import EmbeddedDatabaseError, ensure_running
+from closient.lib.db.embedded import EmbeddedDatabaseError, ensure_running
 
 logger = logging.getLogger(__name__)
 

@@ -2,7 +2,7 @@ from django import template
 from django.urls import reverse
 from django.utils.html import format_html
 
-from closient.web import ids
+from closient.lib.web import ids
 from resolver.overview import anomalies
 from resolver.recalls import lines
 

@@ -13,8 +13,8 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.loader import render_to_string
 from django.urls import reverse, reverse_lazy
 
-from closient.web.errors import NotFound
-from closient.web.ids import short
+from closient.lib.web.errors import NotFound
+from closient.lib.web.ids import short
 from console.access import memberships, signed_in
 from console.forms import Form
 from console.pages import guarded, page

@@ -8,8 +8,8 @@ from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpResponse, HttpResponseBase, HttpResponseRedirect
 
-from closient.web.errors import Invalid
-from closient.web.failures import validated
+from closient.lib.web.errors import Invalid
+from closient.lib.web.failures import validated
 from console.access import ACTION, READ, allow
 from console.forms import Barcode, Day, Form, Text, choice
 from console.pages import ConsoleRequest, count, done, page, paged, url

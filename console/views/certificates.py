@@ -7,8 +7,8 @@ from certifications import certificates
 from certifications.api import certificates as api
 from certifications.api.schemas import CertificateFields, NewCertificate
 from certifications.models import Certification
-from closient.web.failures import validated
-from closient.web.ids import find, short
+from closient.lib.web.failures import validated
+from closient.lib.web.ids import find, short
 from console.access import FORM, allow
 from console.forms import Changes, Day, Text, handle
 from console.pages import ConsoleRequest, done, url

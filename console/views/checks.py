@@ -10,7 +10,7 @@ from django.conf import settings
 from django.http import HttpResponse
 
 from closient.gs1 import DigitalLink, Gs1Error, Gtin, code_query, parse_code
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from console.access import FORM, READ, allow
 from console.forms import Form, Text
 from console.pages import ConsoleRequest, page

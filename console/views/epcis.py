@@ -4,8 +4,8 @@ from django.contrib import messages
 from django.db import transaction
 from django.http import HttpResponse, HttpResponseRedirect
 
-from closient.web.errors import BadRequest, TooLarge
-from closient.web.ids import find, short
+from closient.lib.web.errors import BadRequest, TooLarge
+from closient.lib.web.ids import find, short
 from console.access import FORM, READ, allow
 from console.forms import handle
 from console.models import Upload

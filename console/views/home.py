@@ -5,8 +5,8 @@ from typing import Any
 from django.http import HttpResponse
 
 from certifications import certificates
-from closient.web.errors import Invalid
-from closient.web.failures import validated
+from closient.lib.web.errors import Invalid
+from closient.lib.web.failures import validated
 from console import notices
 from console.access import READ, allow
 from console.forms import Barcode, Day, Form

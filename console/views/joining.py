@@ -9,8 +9,8 @@ from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
-from closient.web.errors import Invalid
-from closient.web.ids import short
+from closient.lib.web.errors import Invalid
+from closient.lib.web.ids import short
 from console.forms import Form, handle
 from console.pages import done, guarded
 from orgs import invitations

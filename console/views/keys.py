@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.http import HttpResponse
 
-from closient.web.failures import validated
+from closient.lib.web.failures import validated
 from console.access import FORM, READ, allow
 from console.forms import Changes, Day, Text, choice, handle, only_once
 from console.pages import ConsoleRequest, done, page, paged, url

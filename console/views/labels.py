@@ -2,7 +2,7 @@
 
 from django.http import HttpResponse
 
-from closient.web.failures import validated
+from closient.lib.web.failures import validated
 from console.access import READ, allow
 from console.forms import Form, Text, choice
 from console.pages import ConsoleRequest, page

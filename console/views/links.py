@@ -5,8 +5,8 @@ import re
 from django import forms
 from django.http import HttpResponse
 
-from closient.web.failures import validated
-from closient.web.ids import find
+from closient.lib.web.failures import validated
+from closient.lib.web.ids import find
 from console.access import FORM, allow
 from console.forms import Changes, Text, choice, handle, only_once
 from console.pages import ConsoleRequest, done, url

@@ -5,7 +5,7 @@ from django.conf import settings
 from django.http import HttpResponse
 from django.urls import reverse
 
-from closient.web.ids import find
+from closient.lib.web.ids import find
 from console.access import ACTION, FORM, allow
 from console.forms import Form, choice, handle
 from console.pages import ConsoleRequest, done, page, url

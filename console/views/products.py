@@ -9,9 +9,9 @@ from django.http import HttpResponse, HttpResponseBase
 
 from certifications import certificates
 from closient.gs1 import ScannedCode
-from closient.web.errors import Conflict, Forbidden, Invalid
-from closient.web.failures import validated
-from closient.web.pagination import matching
+from closient.lib.web.errors import Conflict, Forbidden, Invalid
+from closient.lib.web.failures import validated
+from closient.lib.web.pagination import matching
 from console.access import ACTION, FORM, READ, allow
 from console.forms import Barcode, Changes, Form, Search, Text, choice, handle
 from console.pages import ConsoleRequest, done, page, paged, url

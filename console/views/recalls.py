@@ -8,9 +8,9 @@ from django import forms
 from django.db.models import Count
 from django.http import HttpResponse
 
-from closient.web.failures import validated
-from closient.web.ids import find, short
-from closient.web.pagination import matching
+from closient.lib.web.failures import validated
+from closient.lib.web.ids import find, short
+from closient.lib.web.pagination import matching
 from console.access import FORM, READ, allow
 from console.forms import Changes, Day, Form, Search, Text, choice, handle, only_once
 from console.pages import ConsoleRequest, done, page, paged, url

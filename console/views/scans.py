@@ -6,8 +6,8 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseRedirect
 
-from closient.web.errors import Invalid
-from closient.web.failures import validated
+from closient.lib.web.errors import Invalid
+from closient.lib.web.failures import validated
 from console.access import FORM, READ, allow
 from console.forms import Barcode, Day, Form, Text, handle
 from console.pages import ConsoleRequest, count, done, page, paged, url

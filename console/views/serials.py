@@ -9,8 +9,8 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.utils import timezone
 
-from closient.web.errors import Invalid
-from closient.web.failures import validated
+from closient.lib.web.errors import Invalid
+from closient.lib.web.failures import validated
 from console.access import FORM, READ, allow
 from console.forms import Day, Form, Text, choice, handle, only_once
 from console.pages import ConsoleRequest, count, done, page, paged, url

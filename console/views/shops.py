@@ -4,9 +4,9 @@ from django import forms
 from django.http import HttpResponse
 
 from closient.gs1 import Gln, Gs1Error
-from closient.web.errors import Conflict, Invalid
-from closient.web.failures import validated
-from closient.web.pagination import matching
+from closient.lib.web.errors import Conflict, Invalid
+from closient.lib.web.failures import validated
+from closient.lib.web.pagination import matching
 from console.access import FORM, READ, allow
 from console.forms import Form, Search, Text, handle
 from console.pages import ConsoleRequest, done, page, paged, url

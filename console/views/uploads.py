@@ -8,10 +8,10 @@ import orjson
 from django import forms
 from django.http import HttpResponse, HttpResponseRedirect
 
-from closient.web.errors import Invalid, TooLarge
-from closient.web.ids import find, short
-from closient.web.tables import Options, TableError
-from closient.web.tables.uploads import MAX_UPLOAD_BYTES
+from closient.lib.tables import Options, TableError
+from closient.lib.tables.uploads import MAX_UPLOAD_BYTES
+from closient.lib.web.errors import Invalid, TooLarge
+from closient.lib.web.ids import find, short
 from console.access import FORM, allow
 from console.forms import Form, handle
 from console.models import Upload

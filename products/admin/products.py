@@ -9,9 +9,9 @@ from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest
 from unfold.widgets import UnfoldAdminSelectWidget
 
-from closient.web.admin import CappedPaginator, ReadOnlyInline, outside_link
-from closient.web.decisions import DecisionAdmin, DecisionForm, staff_actor
-from closient.web.errors import Invalid
+from closient.lib.web.admin import CappedPaginator, ReadOnlyInline, outside_link
+from closient.lib.web.decisions import DecisionAdmin, DecisionForm, staff_actor
+from closient.lib.web.errors import Invalid
 from orgs.models import Organization
 from products import allergens, catalog, claims, fields, reports
 from products.labels import ALLERGENS

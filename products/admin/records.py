@@ -6,8 +6,8 @@ from django.contrib import admin
 from django.contrib.auth.models import User
 from django.http import HttpRequest
 
-from closient.web.admin import CappedPaginator, LargeTableAdmin, StaffAdmin, admin_link, outside_link
-from closient.web.decisions import DecisionAdmin
+from closient.lib.web.admin import CappedPaginator, LargeTableAdmin, StaffAdmin, admin_link, outside_link
+from closient.lib.web.decisions import DecisionAdmin
 from orgs.callers import organization_name
 from products import catalog, reports
 from products.models import ClaimEvent, ClaimReport, Contribution, DataSource, Substance

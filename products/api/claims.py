@@ -3,7 +3,7 @@ from typing import Any
 from django.http import HttpRequest
 from ninja import Router
 
-from closient.web.openapi import OWNER, Terms
+from closient.lib.web.openapi import OWNER, Terms
 from orgs import addresses, limits
 from orgs.auth import KeyedRequest, manager_key
 from orgs.callers import ActingOrg

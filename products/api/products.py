@@ -2,8 +2,8 @@ from typing import Any
 
 from ninja import Query, Router
 
-from closient.web.openapi import OWNER, Terms
-from closient.web.pagination import Page, PageParams, SearchParams, matching
+from closient.lib.web.openapi import OWNER, Terms
+from closient.lib.web.pagination import Page, PageParams, SearchParams, matching
 from orgs.auth import KeyedRequest, editor_key, manager_key
 from orgs.callers import ActingOrg
 from products import allergens, catalog, ingredients, records

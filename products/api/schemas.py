@@ -7,10 +7,10 @@ from ninja import Field, Path, Schema
 from pydantic import AfterValidator, BaseModel, StringConstraints
 
 from closient.gs1 import Gtin
-from closient.web.ids import ShortId
-from closient.web.metadata import MetadataChanges
-from closient.web.pagination import Page
-from closient.web.schemas import Body, WebUrl
+from closient.lib.web.ids import ShortId
+from closient.lib.web.metadata import MetadataChanges
+from closient.lib.web.pagination import Page
+from closient.lib.web.schemas import Body, WebUrl
 from orgs.callers import ActingOrg
 from orgs.models import Organization
 from products import allergens, fields

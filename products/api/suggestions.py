@@ -3,9 +3,9 @@ from typing import Any
 
 from ninja import Field, Query, Router, Schema
 
-from closient.web.ids import AnyId, ShortId
-from closient.web.openapi import TRUSTED_OWNER, Terms
-from closient.web.pagination import Page, PageParams
+from closient.lib.web.ids import AnyId, ShortId
+from closient.lib.web.openapi import TRUSTED_OWNER, Terms
+from closient.lib.web.pagination import Page, PageParams
 from orgs.auth import KeyedRequest, editor_key
 from orgs.callers import organization_name
 from products import catalog, suggestions

@@ -2,7 +2,7 @@
 
 import re
 
-from closient.web.tables.names import simplified
+from closient.lib.tables.names import simplified
 from products.fields import MAX_ALLERGEN_NAMES
 from products.labels import allergen_ids
 

@@ -3,8 +3,8 @@ from typing import Any
 from django.http import StreamingHttpResponse
 from ninja import File, Form, Query, Router, UploadedFile
 
-from closient.web.tables import CSV_REPLY, ImportReport, UploadParams, csv_download, upload_options
-from closient.web.tables.uploads import require_one_file as require_one_file
+from closient.lib.tables import CSV_REPLY, ImportReport, UploadParams, csv_download, upload_options
+from closient.lib.tables.uploads import require_one_file as require_one_file
 from orgs.auth import KeyedRequest, editor_key
 from products.imports.columns import EXPORTED
 from products.imports.export import exported_rows

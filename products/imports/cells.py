@@ -9,8 +9,8 @@ import pycountry
 
 from closient.gs1 import Gs1Error, Gtin, check_digit
 from closient.gs1.keys import GTIN_LENGTHS, is_digits
-from closient.web.tables import check_not_rounded, read_number
-from closient.web.tables.names import simplified
+from closient.lib.tables import check_not_rounded, read_number
+from closient.lib.tables.names import simplified
 
 # One short number in ten passes the check digit by chance, and no real code has this few digits left.
 MIN_GTIN_DIGITS = 5

@@ -1,6 +1,6 @@
 """The column names of product files: Closient's own, shops' exports and public data sets."""
 
-from closient.web.tables import Helper
+from closient.lib.tables import Helper
 from products.fields import BLANK
 
 # ISO 639-1. pycountry has them too, among 8,000 others that would cost each process 7 MB.

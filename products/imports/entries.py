@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from pydantic import ValidationError
 
-from closient.web.metadata import MetadataChanges
-from closient.web.tables import Fault as Fault
-from closient.web.tables import Row, check_not_failed
+from closient.lib.tables import Fault as Fault
+from closient.lib.tables import Row, check_not_failed
+from closient.lib.web.metadata import MetadataChanges
 from products.fields import AMOUNTS, BLANK, DECLARED, GROUPS, Descriptive, Values
 from products.imports.allergens import is_tag, read_allergens
 from products.imports.cells import read_country, read_gtin, read_measure, read_metadata

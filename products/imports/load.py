@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 
-from closient.web.errors import Invalid
-from closient.web.tables import Table
+from closient.lib.tables import Table
+from closient.lib.web.errors import Invalid
 from products import records
 from products.imports.entries import Entry, read_entries
 from products.imports.markup import unescaped

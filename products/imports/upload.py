@@ -3,11 +3,11 @@
 from collections import Counter
 from typing import IO
 
-from closient.web import metadata
-from closient.web.errors import Forbidden, Invalid, Problem, TooLarge
-from closient.web.tables import NO_OPTIONS, PREVIEW_ROWS, Fault, Options, Row, Table, open_upload, report
-from closient.web.tables.reports import ImportReport as ImportReport
-from closient.web.tables.reports import RowError as RowError
+from closient.lib.tables import NO_OPTIONS, PREVIEW_ROWS, Fault, Options, Row, Table, open_upload, report
+from closient.lib.tables.reports import ImportReport as ImportReport
+from closient.lib.tables.reports import RowError as RowError
+from closient.lib.web import metadata
+from closient.lib.web.errors import Forbidden, Invalid, Problem, TooLarge
 from orgs.callers import Caller
 from orgs.models import Role
 from products import catalog, claims, fields, records

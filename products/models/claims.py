@@ -2,7 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Q
 
-from closient.web.ids import Identified
+from closient.lib.web.ids import Identified
 from orgs.models import Organization
 from products.models.products import ClaimStatus, Product
 

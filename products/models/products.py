@@ -3,7 +3,7 @@ from uuid import UUID
 from django.db import models
 from django.db.models import Q
 
-from closient.web.ids import Identified
+from closient.lib.web.ids import Identified
 from orgs.models import Organization
 
 

@@ -8,9 +8,9 @@ from django.http import HttpRequest
 from django.template.loader import render_to_string
 from unfold.widgets import UnfoldAdminSelectWidget
 
-from closient.web.admin import CappedPaginator, admin_link
-from closient.web.decisions import DecisionAdmin, DecisionForm, staff_actor
-from closient.web.errors import Invalid
+from closient.lib.web.admin import CappedPaginator, admin_link
+from closient.lib.web.decisions import DecisionAdmin, DecisionForm, staff_actor
+from closient.lib.web.errors import Invalid
 from products.models import Product
 from resolver.admin.once import once
 from resolver.admin.units import UnitKeyedAdmin

@@ -4,7 +4,7 @@ from django import forms
 from unfold.widgets import UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
 
 from closient.gs1 import Gs1Error, Gtin
-from closient.web.errors import Invalid
+from closient.lib.web.errors import Invalid
 from resolver.models import Recall
 from resolver.recalls import fields, lines
 

@@ -1,6 +1,6 @@
 from django.contrib import admin
 
-from closient.web.admin import ReadOnlyAdmin
+from closient.lib.web.admin import ReadOnlyAdmin
 from resolver.models import Shop
 
 

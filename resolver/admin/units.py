@@ -9,7 +9,7 @@ from django.template.loader import render_to_string
 from django.utils.html import format_html_join
 
 from closient.gs1 import Gs1Error, parse_unit
-from closient.web.admin import MOST_ROWS_LISTED, LargeTableAdmin, StaffAdmin, admin_link
+from closient.lib.web.admin import MOST_ROWS_LISTED, LargeTableAdmin, StaffAdmin, admin_link
 from resolver.admin.once import once
 from resolver.models import Case, Unit
 from resolver.models.units import UnitKeyed

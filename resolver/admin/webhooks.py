@@ -2,7 +2,7 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
-from closient.web.admin import LargeTableAdmin, ReadOnlyAdmin
+from closient.lib.web.admin import LargeTableAdmin, ReadOnlyAdmin
 from resolver.models import Delivery, Webhook
 
 

@@ -3,11 +3,11 @@ from typing import Any
 from django.http import StreamingHttpResponse
 from ninja import Query, Router
 
-from closient.web.errors import Invalid
-from closient.web.ids import find
-from closient.web.openapi import TRUSTED_OWNER, Terms
-from closient.web.pagination import Page
-from closient.web.tables import CSV_REPLY
+from closient.lib.tables import CSV_REPLY
+from closient.lib.web.errors import Invalid
+from closient.lib.web.ids import find
+from closient.lib.web.openapi import TRUSTED_OWNER, Terms
+from closient.lib.web.pagination import Page
 from orgs.auth import KeyedRequest, editor_key
 from products import catalog
 from resolver.cases import decisions, export, finding, ledger, schemas, timeline

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Collection
 
-from closient.db import timeouts
+from closient.lib.db import timeouts
 from resolver.cases import ledger
 from resolver.cases.ledger import Change, Decision
 from resolver.models import Case

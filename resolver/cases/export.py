@@ -6,8 +6,8 @@ from datetime import datetime
 from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 
-from closient.web.ids import short
-from closient.web.tables import csv_download
+from closient.lib.tables import csv_download
+from closient.lib.web.ids import short
 from resolver.models import Case
 
 COLUMNS = ("id", "gtin", "serial", "status", "types", "anomalies", "cause", "opened_at", "closed_at")

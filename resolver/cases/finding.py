@@ -7,8 +7,8 @@ from uuid import UUID
 from django.db.models import QuerySet
 from django.db.models.functions import Substr
 
-from closient.web.errors import Forbidden, Invalid, NotFound, Problem
-from closient.web.ids import parse_id
+from closient.lib.web.errors import Forbidden, Invalid, NotFound, Problem
+from closient.lib.web.ids import parse_id
 from orgs.models import Organization
 from products import catalog
 from resolver.cases import shops

@@ -7,8 +7,8 @@ from uuid import UUID
 
 from django.utils import timezone
 
-from closient.db.advisory import transaction_lock
-from closient.web.ids import short
+from closient.lib.db.advisory import transaction_lock
+from closient.lib.web.ids import short
 from resolver.models import Case, CaseEvent
 from resolver.units.store import StoredUnit
 from resolver.verdicts import marks

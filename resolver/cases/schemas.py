@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 from ninja import Field, Schema
 from pydantic import AfterValidator
 
-from closient.web.ids import ShortId
-from closient.web.pagination import PageParams
-from closient.web.schemas import Moment, storable
+from closient.lib.web.ids import ShortId
+from closient.lib.web.pagination import PageParams
+from closient.lib.web.schemas import Moment, storable
 from orgs.callers import ActingOrg
 from orgs.locations import GlnText
 from resolver.models import Cause

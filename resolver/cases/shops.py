@@ -12,7 +12,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Coalesce, Left
 
-from closient.db import sql
+from closient.lib.db import sql
 from orgs.models import Organization
 from products import catalog
 from resolver.models import Case, CaseShop, Watermark

@@ -8,7 +8,7 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 
-from closient.db import sql
+from closient.lib.db import sql
 from products import catalog
 from resolver.containers.stays import Move
 from resolver.models import ContainerScan, Scan

@@ -6,11 +6,11 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 
-from closient.web import bodies
-from closient.web.errors import BadRequest, UnsupportedMediaType
-from closient.web.ids import find, short
-from closient.web.openapi import refusal
-from closient.web.replies import add_reply_headers
+from closient.lib.web import bodies
+from closient.lib.web.errors import BadRequest, UnsupportedMediaType
+from closient.lib.web.ids import find, short
+from closient.lib.web.openapi import refusal
+from closient.lib.web.replies import add_reply_headers
 from orgs.auth import KeyedRequest, editor_key
 from resolver.epcis import captures, schemas
 from resolver.models import Capture

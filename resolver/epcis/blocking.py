@@ -7,7 +7,7 @@ from operator import attrgetter
 
 from django.db.models import QuerySet
 
-from closient.chunks import chunks
+from closient.lib.chunks import chunks
 from resolver.containers import store
 from resolver.containers.contents import Contents
 from resolver.epcis import effects

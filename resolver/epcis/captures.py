@@ -14,8 +14,8 @@ from django.db.models import DateTimeField, Exists, ExpressionWrapper, OuterRef,
 from django.db.models.functions import Length, Now
 from django.utils import timezone
 
-from closient.db.outages import is_outage
-from closient.web.errors import BadRequest, Problem, RateLimited, TooLarge
+from closient.lib.db.outages import is_outage
+from closient.lib.web.errors import BadRequest, Problem, RateLimited, TooLarge
 from orgs.locations import Location
 from orgs.models import Organization
 from resolver.epcis import applying

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from closient.chunks import chunks
+from closient.lib.chunks import chunks
 from resolver.containers import cycles, store
 from resolver.containers.keys import shown
 from resolver.containers.stays import Move

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
-from closient.chunks import chunks
+from closient.lib.chunks import chunks
 from resolver.epcis import effects
 from resolver.epcis.effects import REGISTER
 from resolver.epcis.reading.epcs import Printed

@@ -6,7 +6,7 @@ An event is known by what it says and by its `eventID` together: most have no id
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from closient.db import sql
+from closient.lib.db import sql
 from orgs.models import Organization
 from resolver.containers.store import moment
 from resolver.epcis.reading.events import Event, hashed

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from django.db import transaction
 
-from closient.chunks import chunks
+from closient.lib.chunks import chunks
 from orgs.locations import Location
 from resolver.containers import store
 from resolver.containers.contents import Contents

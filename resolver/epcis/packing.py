@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 
-from closient.chunks import chunks
+from closient.lib.chunks import chunks
 from resolver.containers import store
 from resolver.containers.stays import Move
 from resolver.epcis.effects import PACK, UNPACK

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from ninja import Field, Schema
 
-from closient.web.ids import AnyId, ShortId
+from closient.lib.web.ids import AnyId, ShortId
 from resolver.epcis.reports import Report
 from resolver.models import Capture
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from closient.db import sql
+from closient.lib.db import sql
 from resolver.containers.store import moment
 from resolver.epcis.reading.epcs import Printed
 from resolver.models import EpcisEvent, Registry, SerialStatement

@@ -8,9 +8,9 @@ from pydantic import AfterValidator, PlainValidator
 
 from closient.gs1 import DigitalLink, Gtin, check_lot, check_serial
 from closient.gs1.dates import read_date
-from closient.web.errors import NotFound
-from closient.web.openapi import TRUSTED_OWNER, Terms
-from closient.web.schemas import day
+from closient.lib.web.errors import NotFound
+from closient.lib.web.openapi import TRUSTED_OWNER, Terms
+from closient.lib.web.schemas import day
 from orgs.auth import KeyedRequest
 from products import catalog
 from products.api.schemas import GtinPath

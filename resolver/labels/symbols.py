@@ -10,7 +10,7 @@ from django.conf import settings
 
 from closient.gs1 import CHARSET_82, DigitalLink
 from closient.gs1.dates import read_date
-from closient.web.errors import Invalid
+from closient.lib.web.errors import Invalid
 from resolver.links.paths import DOTS
 
 Symbology = Literal["qr", "datamatrix"]

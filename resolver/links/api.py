@@ -7,11 +7,11 @@ from ninja import Field, Query, Router, Schema, Status
 from pydantic import AfterValidator, BeforeValidator, StrictBool, StringConstraints, model_validator
 
 from closient.gs1 import check_variant
-from closient.web.ids import ShortId, find
-from closient.web.iris import ascii_url
-from closient.web.openapi import TRUSTED_OWNER, Terms
-from closient.web.pagination import Page, PageParams
-from closient.web.schemas import MAX_URL_LENGTH, WebUrl
+from closient.lib.web.ids import ShortId, find
+from closient.lib.web.iris import ascii_url
+from closient.lib.web.openapi import TRUSTED_OWNER, Terms
+from closient.lib.web.pagination import Page, PageParams
+from closient.lib.web.schemas import MAX_URL_LENGTH, WebUrl
 from orgs.auth import KeyedRequest, editor_key
 from orgs.callers import ActingOrg
 from products.api.schemas import GtinPath

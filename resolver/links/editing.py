@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from closient.web.errors import Conflict
+from closient.lib.web.errors import Conflict
 from resolver.models import Link, Registry
 
 MAX_LINKS_PER_SCOPE = 100

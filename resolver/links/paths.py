@@ -5,8 +5,8 @@ from urllib.parse import quote, unquote
 from django.http import HttpRequest
 
 from closient.gs1 import DigitalLink, Gs1Error, Gtin, ScannedCode, code_query, read_link_query
-from closient.web.errors import BadRequest
-from closient.web.routing import raw_path
+from closient.lib.web.errors import BadRequest
+from closient.lib.web.routing import raw_path
 
 _MAX_LENGTH = 400
 # A browser removes such a segment, however it is spelt.

@@ -9,9 +9,9 @@ from django.http import HttpRequest, HttpResponse
 
 from certifications import certificates
 from closient.gs1 import DigitalLink, ScannedCode, code_query
-from closient.web.errors import BadRequest, MethodNotAllowed, NotFound
-from closient.web.replies import Redirect, add_reply_headers, json_reply
-from closient.web.routing import CORS, METHODS, preflight
+from closient.lib.web.errors import BadRequest, MethodNotAllowed, NotFound
+from closient.lib.web.replies import Redirect, add_reply_headers, json_reply
+from closient.lib.web.routing import CORS, METHODS, preflight
 from products import catalog
 from products.api.schemas import ProductRecord, shown
 from resolver.links import choosing, linksets, paths, types

@@ -2,7 +2,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
-from closient.web.ids import Identified
+from closient.lib.web.ids import Identified
 from orgs.models import Organization
 from resolver.models.units import UnitKeyed
 from resolver.verdicts.marks import CASE_STATUSES, OPEN

@@ -7,7 +7,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 
-from closient.web.ids import Identified
+from closient.lib.web.ids import Identified
 from orgs.models import Organization
 
 

@@ -1,7 +1,7 @@
 from django.db import models
 from django.db.models import Q
 
-from closient.web.ids import Identified
+from closient.lib.web.ids import Identified
 from resolver.models.registry import Registry
 
 

@@ -6,7 +6,7 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
 
-from closient.web.ids import Identified
+from closient.lib.web.ids import Identified
 from orgs.models import Organization
 
 

@@ -9,9 +9,9 @@ from django.utils import timezone
 from ninja import Field, Query, Router, Schema
 from pydantic import PlainValidator
 
-from closient.web.errors import Invalid
-from closient.web.ids import ShortId
-from closient.web.schemas import moment
+from closient.lib.web.errors import Invalid
+from closient.lib.web.ids import ShortId
+from closient.lib.web.schemas import moment
 from orgs.auth import KeyedRequest
 from orgs.models import Organization
 from products.api.schemas import GtinText

@@ -13,8 +13,8 @@ from django.db import transaction
 from django.db.models import Count, Max, Min, Q, QuerySet
 from django.db.models.functions import Left, TruncDate
 
-from closient.db import sql
-from closient.db.advisory import transaction_lock, try_transaction_lock
+from closient.lib.db import sql
+from closient.lib.db.advisory import transaction_lock, try_transaction_lock
 from products.models import ClaimEvent
 from products.models.products import TRUSTED
 from resolver.models import Scan, Watermark

@@ -11,8 +11,8 @@ from typing import Any
 from django.db import connection, transaction
 from django.db.models import Min
 
-from closient.db import citus, sql
-from closient.db.advisory import transaction_lock, try_transaction_lock
+from closient.lib.db import citus, sql
+from closient.lib.db.advisory import transaction_lock, try_transaction_lock
 from resolver.cases import shops
 from resolver.models import Scan, Watermark
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_noop
 
 from certifications import certificates
 from certifications.models import Certificate, Status, today
-from closient.web.iris import ascii_url
+from closient.lib.web.iris import ascii_url
 from products import allergens, ingredients
 from products.labels import emphasis, without_markup
 from products.models import DataSource, Product

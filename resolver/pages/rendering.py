@@ -8,8 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.utils import translation
 
-from closient.web.errors import Problem
-from closient.web.failures import as_problem
+from closient.lib.web.errors import Problem
+from closient.lib.web.failures import as_problem
 from resolver.pages import languages, wording
 
 _POLICY = {

@@ -9,8 +9,8 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from closient.gs1 import Gs1Error, ScannedCode, check_serial, parse_code
 from closient.gs1.retail import read_as_upc_e
-from closient.web.errors import BadRequest, Forbidden, Invalid, NotFound
-from closient.web.replies import Redirect
+from closient.lib.web.errors import BadRequest, Forbidden, Invalid, NotFound
+from closient.lib.web.replies import Redirect
 from orgs import addresses, limits
 from products import records
 from products.models import Product

@@ -6,7 +6,7 @@ import pycountry
 from django.utils.translation import get_language, gettext_noop
 
 from closient.gs1.errors import Gs1Error, NoProductCode, WrongNumber, WrongScannerSetting
-from closient.web.errors import Problem
+from closient.lib.web.errors import Problem
 
 ALLERGENS = {
     "gluten": gettext_noop("Cereals containing gluten"),

@@ -5,9 +5,9 @@ from django.db.models import QuerySet
 from ninja import Path, Query, Router
 from pydantic import AfterValidator
 
-from closient.web.ids import find
-from closient.web.openapi import TRUSTED_OWNER, Terms
-from closient.web.pagination import Page
+from closient.lib.web.ids import find
+from closient.lib.web.openapi import TRUSTED_OWNER, Terms
+from closient.lib.web.pagination import Page
 from orgs.auth import KeyedRequest, editor_key
 from products import catalog
 from products.api.schemas import GtinPath

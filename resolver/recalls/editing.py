@@ -9,7 +9,7 @@ from django.db import transaction
 from pydantic_core import to_jsonable_python
 
 from closient.gs1 import Gtin
-from closient.web.errors import Conflict, Forbidden, Invalid
+from closient.lib.web.errors import Conflict, Forbidden, Invalid
 from orgs.models import Organization
 from products import catalog
 from products.models import Product

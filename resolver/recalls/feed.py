@@ -5,8 +5,8 @@ from typing import Any
 
 from django.db import connection
 
-from closient.db.advisory import transaction_lock
-from closient.web.pagination import PageParams
+from closient.lib.db.advisory import transaction_lock
+from closient.lib.web.pagination import PageParams
 from resolver.models import Recall
 
 _LOCK = "recall feed"

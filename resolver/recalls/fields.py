@@ -6,9 +6,9 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, ConfigDict, Field, PlainValidator, StringConstraints, WithJsonSchema
 
 from closient.gs1 import MAX_VALUE_LENGTH, check_lot
-from closient.web.errors import Invalid
-from closient.web.failures import validated
-from closient.web.schemas import Body, Day, WebUrl
+from closient.lib.web.errors import Invalid
+from closient.lib.web.failures import validated
+from closient.lib.web.schemas import Body, Day, WebUrl
 from resolver.models import Severity
 from resolver.verdicts.packs import folded
 

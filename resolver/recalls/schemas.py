@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 from ninja import Field, Schema
 from pydantic import BeforeValidator, ConfigDict
 
-from closient.web.ids import ShortId
-from closient.web.pagination import PageParams
-from closient.web.schemas import Moment
+from closient.lib.web.ids import ShortId
+from closient.lib.web.pagination import PageParams
+from closient.lib.web.schemas import Moment
 from orgs.callers import ActingOrg
 from resolver.models import Recall, RecallStatus, Severity
 from resolver.recalls.fields import Notice, ShownEntry, Text, Title

@@ -4,10 +4,10 @@ from typing import Any
 from django.db.models import Q
 from ninja import File, Form, Query, Router, UploadedFile
 
-from closient.web.errors import Invalid
-from closient.web.openapi import TRUSTED_OWNER, Terms
-from closient.web.pagination import Page
-from closient.web.tables import ImportReport, UploadParams, upload_options
+from closient.lib.tables import ImportReport, UploadParams, upload_options
+from closient.lib.web.errors import Invalid
+from closient.lib.web.openapi import TRUSTED_OWNER, Terms
+from closient.lib.web.pagination import Page
 from orgs.auth import KeyedRequest, editor_key
 from products.api.schemas import GtinPath
 from resolver.registry import blocks, exemptions, issuing, registries, schemas, uploads

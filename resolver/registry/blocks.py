@@ -11,7 +11,7 @@ from django.db.models import DateTimeField, F, Min, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce, NullIf, Trim, Upper
 from django.utils import timezone
 
-from closient.web.errors import Invalid, NotFound
+from closient.lib.web.errors import Invalid, NotFound
 from orgs.models import Organization
 from resolver.models import BlockReason, LotBlock, Registry, Serial, SerialBlock
 from resolver.registry import registries

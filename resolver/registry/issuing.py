@@ -8,9 +8,9 @@ from datetime import date
 from math import ceil, log2
 from typing import NamedTuple
 
-from closient.db import sql
 from closient.gs1 import MAX_VALUE_LENGTH
-from closient.web.errors import Invalid
+from closient.lib.db import sql
+from closient.lib.web.errors import Invalid
 from resolver.models import Registry
 from resolver.registry.registries import policy_of
 from resolver.verdicts.policy import CHARSETS, Policy

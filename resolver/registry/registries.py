@@ -7,7 +7,7 @@ from typing import Any
 from django.db import transaction
 
 from closient.gs1 import MAX_VALUE_LENGTH
-from closient.web.errors import Invalid
+from closient.lib.web.errors import Invalid
 from orgs.models import Organization
 from products import catalog
 from products.models import Product

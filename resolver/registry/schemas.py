@@ -5,8 +5,8 @@ from ninja import Field, Schema
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, StrictBool, StrictInt, model_validator
 
 from closient.gs1 import MAX_VALUE_LENGTH, check_lot, check_serial
-from closient.web.pagination import PageParams
-from closient.web.schemas import Body, Day
+from closient.lib.web.pagination import PageParams
+from closient.lib.web.schemas import Body, Day
 from orgs.callers import ActingOrg
 from resolver.models import BlockReason
 from resolver.verdicts.policy import DEFAULT_MAX_SHOPPERS

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import islice
 
 from closient.gs1 import check_lot, check_serial
-from closient.web.tables import PREVIEW_ROWS, Columns, DateColumn, Fault, Row, check_not_rounded, spellings
+from closient.lib.tables import PREVIEW_ROWS, Columns, DateColumn, Fault, Row, check_not_rounded, spellings
 from products.imports.cells import read_gtin
 from resolver.registry.issuing import Issued, check_format
 from resolver.verdicts.policy import Policy

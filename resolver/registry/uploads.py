@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import IO, Any
 
-from closient.web.tables import NO_OPTIONS, Fault, Options, Row, open_upload, report
+from closient.lib.tables import NO_OPTIONS, Fault, Options, Row, open_upload, report
 from orgs.models import Organization
 from resolver.registry import issuing, registries, tables
 

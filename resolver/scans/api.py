@@ -4,9 +4,9 @@ from urllib.parse import unquote_to_bytes
 from django.http import HttpRequest, HttpResponse
 from ninja import Router
 
-from closient.web.errors import Forbidden, MethodNotAllowed
-from closient.web.replies import add_reply_headers, json_reply
-from closient.web.routing import CORS, METHODS, preflight
+from closient.lib.web.errors import Forbidden, MethodNotAllowed
+from closient.lib.web.replies import add_reply_headers, json_reply
+from closient.lib.web.routing import CORS, METHODS, preflight
 from orgs import limits
 from orgs.auth import caller_of
 from resolver.scans import schemas, verifying

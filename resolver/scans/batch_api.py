@@ -10,11 +10,11 @@ from django.http import HttpResponse
 from ninja import Field, Query, Router, Schema
 from pydantic import AfterValidator, ConfigDict, StrictBool, model_validator
 
-from closient.web.errors import Forbidden
-from closient.web.ids import AnyId, ShortId, short
-from closient.web.pagination import Page, PageParams
-from closient.web.replies import json_reply
-from closient.web.schemas import Moment, storable
+from closient.lib.web.errors import Forbidden
+from closient.lib.web.ids import AnyId, ShortId, short
+from closient.lib.web.pagination import Page, PageParams
+from closient.lib.web.replies import json_reply
+from closient.lib.web.schemas import Moment, storable
 from orgs.auth import KeyedRequest, editor_key, manager_key
 from orgs.callers import ActingOrg
 from orgs.locations import GlnText

@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django.db import transaction
 
-from closient.chunks import chunks
+from closient.lib.chunks import chunks
 from orgs.models import Organization
 from resolver.containers import store
 from resolver.containers.contents import Contents

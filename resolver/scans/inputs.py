@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from closient.gs1 import Gs1Error, check_lot, check_serial, parse_code, parse_unit, read_date
 from closient.gs1.digital_link import has_serial_in_query
 from closient.gs1.ssccs import find_sscc
-from closient.web.schemas import day, moment
+from closient.lib.web.schemas import day, moment
 from orgs.callers import Caller
 from orgs.locations import Location, LocationError
 from resolver.containers.keys import SSCC

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.db import connection, transaction
 from django.utils import timezone
 
-from closient.db.advisory import try_transaction_lock
+from closient.lib.db.advisory import try_transaction_lock
 from resolver.overview import rollups
 
 BATCH = 1000

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 
 from django.db import transaction
 
-from closient.db import timeouts
+from closient.lib.db import timeouts
 from resolver.cases import ledger, updates
 from resolver.registry import slips
 from resolver.scans.inputs import Unusable

@@ -7,8 +7,8 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from closient.chunks import chunks
-from closient.web.errors import Invalid
+from closient.lib.chunks import chunks
+from closient.lib.web.errors import Invalid
 from orgs.models import Organization
 from resolver.cases import ledger
 from resolver.models import Case, CaseEvent, Scan

@@ -10,9 +10,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, WithJsonSchema, model_validator
 
-from closient.web.for_clients import CLOSED
-from closient.web.ids import AnyId, ShortId
-from closient.web.openapi import Terms
+from closient.lib.web.for_clients import CLOSED
+from closient.lib.web.ids import AnyId, ShortId
+from closient.lib.web.openapi import Terms
 from resolver.cases.schemas import AnomalyType, VerificationStatus
 from resolver.models import BlockReason
 from resolver.scans.inputs import MAX_EVENT_ID_LENGTH

@@ -2,7 +2,7 @@
 
 from django.db.models import QuerySet
 
-from closient.chunks import chunks
+from closient.lib.chunks import chunks
 from orgs.models import Organization
 from resolver.containers import store
 from resolver.models import ContainerScan, EpcisEvent, Scan

@@ -7,8 +7,8 @@ from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
 
-from closient.web.errors import Forbidden
-from closient.web.replies import add_reply_headers, json_reply
+from closient.lib.web.errors import Forbidden
+from closient.lib.web.replies import add_reply_headers, json_reply
 from orgs import addresses, auth, limits
 from orgs.callers import Caller
 from orgs.models import Role

@@ -3,10 +3,10 @@ from typing import Annotated, Any
 from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
 from pydantic import AfterValidator, BeforeValidator, StringConstraints
 
-from closient.web.errors import Invalid, NotFound
-from closient.web.openapi import Terms
-from closient.web.pagination import Page, SearchParams, matching
-from closient.web.tables import ImportReport, UploadParams, upload_options
+from closient.lib.tables import ImportReport, UploadParams, upload_options
+from closient.lib.web.errors import Invalid, NotFound
+from closient.lib.web.openapi import Terms
+from closient.lib.web.pagination import Page, SearchParams, matching
 from orgs.auth import KeyedRequest, editor_key
 from orgs.callers import ActingOrg
 from orgs.locations import GlnText, LocationError

@@ -6,7 +6,7 @@ from zoneinfo import available_timezones
 
 from django.db.models import QuerySet
 
-from closient.web.errors import Forbidden
+from closient.lib.web.errors import Forbidden
 from orgs.locations import Location, LocationError
 from orgs.models import Organization
 from resolver.models import Shop

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from closient.db import sql
+from closient.lib.db import sql
 from orgs.models import BANDS_A_DEGREE
 from resolver.shops.strips import Strip
 

@@ -6,8 +6,7 @@ from typing import IO, Any
 from unicodedata import normalize
 
 from closient.gs1 import Gln
-from closient.web.schemas import storable
-from closient.web.tables import (
+from closient.lib.tables import (
     PREVIEW_ROWS,
     Columns,
     Fault,
@@ -18,6 +17,7 @@ from closient.web.tables import (
     report,
     spellings,
 )
+from closient.lib.web.schemas import storable
 from orgs.locations import LocationError
 from orgs.models import Organization
 from resolver.models import Shop

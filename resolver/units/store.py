@@ -12,8 +12,8 @@ from typing import Any
 import orjson
 from django.db import transaction
 
-from closient.db import citus, sql
 from closient.gs1 import DigitalLink
+from closient.lib.db import citus, sql
 from resolver.units import histories, withdrawals
 from resolver.verdicts.packs import BLANK, Pack
 from resolver.verdicts.policy import Policy, Registration

@@ -5,10 +5,10 @@ from urllib.parse import urlsplit
 from ninja import Field, Query, Router, Schema, Status
 from pydantic import AfterValidator
 
-from closient.web.ids import ShortId, find
-from closient.web.openapi import Terms
-from closient.web.pagination import Page, PageParams
-from closient.web.schemas import WebUrl
+from closient.lib.web.ids import ShortId, find
+from closient.lib.web.openapi import Terms
+from closient.lib.web.pagination import Page, PageParams
+from closient.lib.web.schemas import WebUrl
 from orgs.auth import KeyedRequest, manager_key
 from orgs.callers import ActingOrg
 from resolver.models import Delivery, DeliveryStatus, Webhook

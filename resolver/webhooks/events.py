@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 
 from ninja import Field, Router, Schema
 
-from closient.web.ids import ShortId
+from closient.lib.web.ids import ShortId
 from resolver.webhooks.outbox import TEST_EVENT
 
 Event = Literal["case.opened", "case.updated", "case.closed", "recall.opened", "recall.closed"]

@@ -10,10 +10,10 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from closient.db.advisory import transaction_lock
-from closient.web.errors import Conflict
-from closient.web.ids import short
-from closient.web.replies import to_json
+from closient.lib.db.advisory import transaction_lock
+from closient.lib.web.errors import Conflict
+from closient.lib.web.ids import short
+from closient.lib.web.replies import to_json
 from orgs.models import Organization
 from resolver.models import Delivery, Webhook
 

@@ -8,7 +8,7 @@ from datetime import timedelta
 from django.db.models import Q
 from django.utils import timezone
 
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from resolver.models import Delivery, DeliveryStatus, Webhook
 from resolver.webhooks import transport
 

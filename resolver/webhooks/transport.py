@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 import httpx
 from django.conf import settings
 
-from closient.web.iris import ascii_url
+from closient.lib.web.iris import ascii_url
 from resolver.webhooks.targets import is_public
 
 CONNECT_SECONDS = 3

@@ -4,7 +4,7 @@ import pytest
 from PIL import Image
 
 from certifications import logos
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from tests.actors import GTIN, Org, Unit, gln, ok
 from tests.api.world import LOT, PRIVATE, SERIAL, URL
 

@@ -9,7 +9,7 @@ from ninja import Router
 
 from closient import urls
 from closient.api import api
-from closient.web.api import Api as NinjaApi
+from closient.lib.web.api import Api as NinjaApi
 from orgs.auth import manager_key
 from tests.actors import Api
 from tests.api import access

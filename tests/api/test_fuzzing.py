@@ -15,7 +15,7 @@ from schemathesis.checks import not_a_server_error
 from schemathesis.core.failures import FailureGroup
 from schemathesis.specs.openapi import checks
 
-from closient.web.errors import Conflict
+from closient.lib.web.errors import Conflict
 from tests.actors import GTIN
 from tests.api.world import QUERIES, UPLOADS, body_of, undone
 

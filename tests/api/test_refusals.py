@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from tests.actors import GTIN, ok, refused
 
 PRODUCTS = "/products/api/v1"

@@ -7,7 +7,7 @@ import pytest
 from django.db.models import F
 from django.utils import timezone
 
-from closient.web.ids import parse_id, short
+from closient.lib.web.ids import parse_id, short
 from products import prefix_check
 from products.models import Product
 from resolver.cases import reviews, shops

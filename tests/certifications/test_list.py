@@ -1,7 +1,7 @@
 import pytest
 
 from certifications.models import Certificate, Certification
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from tests.actors import GTIN, day, ok, refused
 
 API = "/certifications/api/v1"

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psycopg
 
-from closient.db import account
+from closient.lib.db import account
 from tests.processes import Server, free_port, wait_for
 
 _CONTROLS = sorted(Path("/usr/share/postgresql").glob("*/extension/citus.control"))

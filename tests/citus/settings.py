@@ -3,7 +3,7 @@
 import atexit
 import sys
 
-from closient.db import url
+from closient.lib.db import url
 from tests.citus.cluster import MISSING, PROGRAMS, Cluster
 from tests.settings import *  # noqa: F403
 from tests.settings import DATABASES

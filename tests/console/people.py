@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 from django.test import Client
 from django.urls import reverse
 
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from orgs.models import Member
 
 PASSWORD = "correct horse battery"

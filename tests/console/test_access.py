@@ -9,7 +9,7 @@ from django.test import Client
 from django.urls import URLResolver, path, reverse
 
 from certifications.models import Certificate
-from closient.web.ids import parse_id, short
+from closient.lib.web.ids import parse_id, short
 from console import urls
 from console.models import Upload
 from orgs import invitations

@@ -7,7 +7,7 @@ import uuid
 
 import pytest
 
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from products import prefix_check
 from resolver.epcis import captures
 from resolver.models import Scan

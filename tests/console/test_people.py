@@ -9,7 +9,7 @@ from django.core.management import CommandError, call_command
 from django.test import Client
 from django.utils import timezone
 
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from orgs.models import Email, Invitation, Member, Organization
 from tests.console.people import PASSWORD, Person, words
 

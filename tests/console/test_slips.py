@@ -6,7 +6,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from orgs.models import ApiKey
 from resolver.models import Link, Recall, Serial, Webhook
 from tests.actors import GTIN, day

@@ -7,7 +7,7 @@ from django.core.management import CommandError, call_command
 from django.db import OperationalError
 from django.utils import timezone
 
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from products import prefix_check
 from resolver.epcis import applying, captures, tasks
 from resolver.epcis.reading.documents import Limits

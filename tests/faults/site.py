@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import psycopg
 
-from closient.db.cluster import Cluster
+from closient.lib.db.cluster import Cluster
 from tests.processes import Server, postmaster, wait_for
 from tests.serve import callers
 

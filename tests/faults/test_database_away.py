@@ -3,7 +3,7 @@ from contextlib import ExitStack, contextmanager
 
 import pytest
 
-from closient.db.embedded import ensure_running
+from closient.lib.db.embedded import ensure_running
 from tests.actors import GTIN, gln
 from tests.faults.site import report, running, signal_all
 from tests.processes import alive, scratch_folder, wait_for

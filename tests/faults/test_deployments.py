@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 import psycopg
 import pytest
 
-from closient.db.embedded import ensure_running
+from closient.lib.db.embedded import ensure_running
 from tests.actors import GTIN, gln, ok
 from tests.faults.site import report, running
 from tests.processes import Server, scratch_folder, wait_for

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from PIL import Image, ImageDraw, ImageOps
 
 from closient.gs1 import CHARSET_82, DigitalLink, Gtin, ScannedCode, parse_code
-from closient.web.errors import Invalid
+from closient.lib.web.errors import Invalid
 from resolver.labels import images
 from tests.actors import GTIN, refused, with_check_digit
 

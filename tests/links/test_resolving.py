@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from closient.web.errors import BadRequest
+from closient.lib.web.errors import BadRequest
 from resolver.links import paths, types
 from tests.actors import GTIN, PUBLIC_DATA, Api, needs_public_data, ok, refused
 

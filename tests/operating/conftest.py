@@ -5,8 +5,8 @@ from pathlib import Path
 import psycopg
 import pytest
 
-from closient.db import account
-from closient.db.embedded import ensure_running
+from closient.lib.db import account
+from closient.lib.db.embedded import ensure_running
 from tests.processes import free_port, scratch_folder, wait_for
 
 INSTALLED = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))

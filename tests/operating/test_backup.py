@@ -9,7 +9,7 @@ import psycopg
 import pytest
 
 from closient.backups import archive
-from closient.db.embedded import ensure_running
+from closient.lib.db.embedded import ensure_running
 from tests.actors import CITIES, Unit
 from tests.processes import Server
 from tests.releases import answers

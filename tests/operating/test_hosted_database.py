@@ -9,8 +9,8 @@ import httpx
 import psycopg
 import pytest
 
-from closient.db import fitness
-from closient.db.embedded import ensure_running
+from closient.lib.db import fitness
+from closient.lib.db.embedded import ensure_running
 from tests.actors import GTIN
 from tests.processes import CLOSIENT, Server, free_port, scratch_folder, wait_for
 from tests.serve import services

@@ -7,7 +7,7 @@ import psycopg
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from closient.db.embedded import ensure_running
+from closient.lib.db.embedded import ensure_running
 from tests.actors import Unit
 from tests.processes import READY, Server, alive, scratch_folder, wait_for
 

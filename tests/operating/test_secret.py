@@ -1,7 +1,7 @@
 import pytest
 from django.db import connection
 
-from closient.serve import secret
+from closient import secret
 from orgs.models import SharedSecret
 
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from closient.web.errors import Invalid
+from closient.lib.web.errors import Invalid
 from orgs import organizations
 from orgs.models import Organization
 

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from closient.web.ids import parse_id, short
+from closient.lib.web.ids import parse_id, short
 from orgs.models import ApiKey
 from tests.actors import Api, gln, ok, refused
 

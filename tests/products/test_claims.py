@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from django.db import connection
 
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from orgs.models import CompanyPrefix
 from products import prefix_check
 from products.models import ClaimReport, Product

@@ -1,6 +1,6 @@
 import pytest
 
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from products.models import Product
 from tests.actors import GTIN, ok, refused, with_check_digit
 

@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from closient.web.errors import Invalid
-from closient.web.ids import short
+from closient.lib.web.errors import Invalid
+from closient.lib.web.ids import short
 from products.models import Product
 from resolver.models import Recall, RecallEvent, WithdrawalStamp
 from resolver.recalls import editing

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta, timezone
 import pytest
 from django.db import connection, transaction
 
-from closient.web.ids import short
+from closient.lib.web.ids import short
 from resolver.models import Recall
 from resolver.recalls import editing
 from tests.actors import GTIN, ok, refused, with_check_digit

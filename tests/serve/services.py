@@ -8,8 +8,8 @@ from urllib.parse import quote
 
 import pytest
 
-from closient.db import account
-from closient.db.embedded import ensure_running
+from closient.lib.db import account
+from closient.lib.db.embedded import ensure_running
 from tests.processes import free_port, wait_for
 
 _POOLER = """

@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 import psycopg
 import pytest
 
-from closient.db.embedded import EmbeddedDatabaseError, ensure_running, release
+from closient.lib.db.embedded import EmbeddedDatabaseError, ensure_running, release
 from tests.processes import alive, postmaster, scratch_folder, wait_for
 
 USER_PROCESS = """
 import pathlib, sys
-from closient.db.embedded import ensure_running
+from closient.lib.db.embedded import ensure_running
 ensure_running(pathlib.Path(sys.argv[1]))
 print("joined", flush=True)
 sys.stdin.read()

@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from closient.serve.worker import Job, repeat, work
+from closient.worker import Job, repeat, work
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import zipfile
 
 import openpyxl
 
-from closient.web.tables import Table
+from closient.lib.tables import Table
 
 COLUMNS = {"gtin": ["barcode", "code"], "name": ["product name", "title"], "note": []}
 A, B, C = "09521101530018", "5060088701973", "036000291452"

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from closient.web.tables import AmbiguousDate, DateColumn, check_not_rounded, read_number
+from closient.lib.tables import AmbiguousDate, DateColumn, check_not_rounded, read_number
 
 SPELLINGS = (
     "2026-12-31|2026/12/31|20261231|261231|261200|31/12/2026|12/31/2026|12/31/26|31.12.26|31-12-2026|"

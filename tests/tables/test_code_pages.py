@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from closient.web.tables import Options, Table, TableError
+from closient.lib.tables import Options, Table, TableError
 from tests.tables.files import COLUMNS, A, names
 
 TEXTS = [

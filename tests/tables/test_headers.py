@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from closient.web.tables import Options, Table, TableError
+from closient.lib.tables import Options, Table, TableError
 from resolver.registry.tables import COLUMNS, REQUIRED
 from tests.tables.files import saved, workbook
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from closient.web.tables import TableError, TableTooLarge, csv_chunks
-from closient.web.tables.limits import MIB
+from closient.lib.tables import TableError, TableTooLarge, csv_chunks
+from closient.lib.tables.limits import MIB
 from tests.tables.files import A, B, C, names, rows
 
 NAMES = ["Crème brûlée", "Müller’s Käse – 2 €", "Jalapeño"]

@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from closient.web.tables import TableError, TableTooLarge
-from closient.web.tables.limits import MIB
+from closient.lib.tables import TableError, TableTooLarge
+from closient.lib.tables.limits import MIB
 from tests.tables.files import A, B, names, rows, saved, with_parts, workbook
 
 SHEET = "xl/worksheets/sheet1.xml"

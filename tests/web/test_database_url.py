@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from closient import config
-from closient.db import url
+from closient.lib.db import url
 
 PRIMARY = {"target_session_attrs": "read-write"}
 

@@ -7,7 +7,7 @@ import httpx
 import psycopg
 import pytest
 
-from closient.db.embedded import ensure_running
+from closient.lib.db.embedded import ensure_running
 from tests.actors import GTIN, gln, new_unit, ok
 from tests.processes import Server, free_port, wait_for
 from tests.serve import callers

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from closient.web.iris import ascii_url
-from closient.web.schemas import web_url
+from closient.lib.web.iris import ascii_url
+from closient.lib.web.schemas import web_url
 from tests.actors import ok, refused
 
 

@@ -2,8 +2,8 @@ from typing import Any
 
 from django.core.management.commands import migrate
 
-from closient.db import long_work
-from closient.db.fitness import require_fit
+from closient.lib.db import long_work
+from closient.lib.db.fitness import require_fit
 
 
 class Command(migrate.Command):

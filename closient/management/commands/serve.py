@@ -11,10 +11,10 @@ from django.core.management import BaseCommand, CommandError
 from django.db import connection
 
 from closient import config
+from closient.lib.web import metrics
 from closient.serve.address import Address
 from closient.serve.startup import prepare_database
 from closient.serve.supervisor import Supervisor
-from closient.web import metrics
 
 MOST_DEFAULT_WORKERS = 8
 MOST_WORKERS = 64

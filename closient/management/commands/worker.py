@@ -5,7 +5,7 @@ from django.db import connections
 
 from closient.jobs import JOBS
 from closient.serve.startup import wait_for_database
-from closient.serve.worker import work
+from closient.worker import work
 
 
 class Command(BaseCommand):

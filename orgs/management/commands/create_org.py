@@ -4,9 +4,9 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import transaction
 
-from closient.db.migrate import ensure_migrated
-from closient.web.errors import Invalid
-from closient.web.ids import short
+from closient.lib.db.migrate import ensure_migrated
+from closient.lib.web.errors import Invalid
+from closient.lib.web.ids import short
 from orgs import invitations, organizations
 from orgs.models import DEFAULT_PER_MINUTE, Invitation, Role
 

@@ -4,9 +4,9 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from closient.db.migrate import ensure_migrated
-from closient.web.tables import Options, Table
-from closient.web.tables.progress import Progress, add_table_arguments
+from closient.lib.db.migrate import ensure_migrated
+from closient.lib.tables import Options, Table
+from closient.lib.tables.progress import Progress, add_table_arguments
 from products.imports.columns import COLUMNS, HELPERS, REQUIRED
 from products.imports.load import load
 from products.models import DataSource

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from closient.gs1 import Gs1Error
 from closient.gs1.errors import quoted
-from closient.web.schemas import moment
+from closient.lib.web.schemas import moment
 from orgs.locations import Location
 from resolver.containers.keys import is_unit
 from resolver.epcis.reading import ilmd

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from closient.gs1 import check_lot
-from closient.web.tables import DateColumn
+from closient.lib.tables import DateColumn
 from resolver.epcis.reading.epcs import Printed
 from resolver.epcis.reading.parts import Path
 

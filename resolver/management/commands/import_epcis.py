@@ -4,10 +4,10 @@ from typing import IO, Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser, OutputWrapper
 
-from closient.db.migrate import ensure_migrated
-from closient.web.errors import Problem
-from closient.web.ids import find
-from closient.web.tables.progress import SHOWN_EVERY_SECONDS
+from closient.lib.db.migrate import ensure_migrated
+from closient.lib.tables.progress import SHOWN_EVERY_SECONDS
+from closient.lib.web.errors import Problem
+from closient.lib.web.ids import find
 from orgs.models import Organization
 from resolver.epcis import applying
 from resolver.epcis.reading.parts import Unreadable

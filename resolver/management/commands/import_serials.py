@@ -6,11 +6,11 @@ from typing import IO, Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
-from closient.chunks import chunks
-from closient.db.migrate import ensure_migrated
 from closient.gs1 import Gtin
-from closient.web.tables import Fault, Options, Row, Table, TableError
-from closient.web.tables.progress import Progress, add_table_arguments
+from closient.lib.chunks import chunks
+from closient.lib.db.migrate import ensure_migrated
+from closient.lib.tables import Fault, Options, Row, Table, TableError
+from closient.lib.tables.progress import Progress, add_table_arguments
 from products.models import TRUSTED, Product
 from resolver.models import Registry
 from resolver.registry import issuing, registries, tables

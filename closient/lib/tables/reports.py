@@ -1,0 +1,60 @@
+"""The answer to an uploaded table."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ninja import Field, Schema
+
+from closient.lib.tables.limits import MAX_LISTED
+from closient.lib.tables.reader import Fault, Table
+
+PREVIEW_ROWS = 5
+
+
+class RowError(Schema):
+    line: int
+    column: str
+    message: str
+
+
+class ImportReport(Schema):
+    """created + updated + skipped + error_count = total_rows."""
+
+    total_rows: int
+    created: int
+    updated: int
+    skipped: int
+    error_count: int
+    errors: list[RowError]
+    dry_run: bool
+    columns: dict[str, str] = Field(description="Each heading that was used, as written, and its field.")
+    ignored_columns: list[str] = Field(description="The other headings.")
+    notes: list[RowError] = Field(
+        description="What was passed over without an error, such as a row of totals."
+    )
+    preview: list[dict[str, Any]] = Field(description="The first five rows as read, by field.")
+
+
+def report(
+    table: Table,
+    counts: Mapping[str, int],
+    faults: Sequence[Fault],
+    preview: Sequence[Mapping[str, object]],
+    dry_run: bool,
+    notes: Sequence[Fault] = (),
+    max_errors: int | None = None,
+) -> dict[str, Any]:
+    """An ImportReport, once the table has been read. `counts` are the rows created, updated and skipped."""
+    outcomes = {name: counts.get(name, 0) for name in ("created", "updated", "skipped")}
+    outcomes["skipped"] += table.summary_count
+    return {
+        "total_rows": sum(outcomes.values()) + len(faults),
+        **outcomes,
+        "error_count": len(faults),
+        "errors": [fault._asdict() for fault in faults[:max_errors]],
+        "dry_run": dry_run,
+        "columns": table.columns,
+        "ignored_columns": table.ignored_columns,
+        "notes": [note._asdict() for note in sorted([*table.notes, *notes])[:MAX_LISTED]],
+        "preview": list(preview[:PREVIEW_ROWS]),
+    }

@@ -1,0 +1,129 @@
+"""The ASGI application. It waits for slow clients and for the database, so that no thread has to."""
+
+import asyncio
+import io
+import string
+from collections.abc import Callable
+from typing import IO, Any, Protocol
+from urllib.parse import quote_from_bytes
+from wsgiref.types import WSGIApplication
+
+from a2wsgi import WSGIMiddleware
+from django.core.handlers.asgi import ASGIRequest
+from django.db import OperationalError
+from django.http import HttpRequest, HttpResponse
+
+from closient.lib.db.outages import Pulse
+from closient.lib.web import bodies, logs
+from closient.lib.web.errors import Problem, Unavailable
+from closient.lib.web.failures import as_problem
+from closient.lib.web.replies import reply_headers, security_headers
+
+# Each may hold a database connection.
+THREADS = 8
+QUEUE_SECONDS = 30
+
+Scope = dict[str, Any]
+
+
+class FastLane(Protocol):
+    async def __call__(self, request: HttpRequest, entry: logs.Entry) -> HttpResponse | None:
+        """None leaves the request to Django."""
+
+
+class Exchange:
+    """One request and its one reply, which is Django's unless the front has had to give its own."""
+
+    def __init__(self, scope: Scope, send: Any) -> None:
+        # `X_Forwarded_For` passes a proxy untouched, and in WSGI it would read as `X-Forwarded-For`.
+        scope["headers"] = [(name, value) for name, value in scope["headers"] if b"_" not in name]
+        if not scope["query_string"].isascii():
+            scope["query_string"] = quote_from_bytes(scope["query_string"], string.punctuation).encode()
+        self.scope, self.headers, self.send = scope, dict(scope["headers"]), send
+        self.entry = scope[logs.ENTRY] = logs.Entry(
+            scope["method"], self.headers.get(b"x-request-id", b"").decode("latin-1")
+        )
+        self.request = ASGIRequest(scope, io.BytesIO())
+        self.is_answered = self.is_relaying = False
+
+    def state_length(self, length: int) -> None:
+        """Django reads no further than Content-Length, which a chunked request lacks."""
+        if length and b"content-length" not in self.headers:
+            self.scope["headers"].append((b"content-length", b"%d" % length))
+
+    async def relay(self, message: dict[str, Any]) -> None:
+        if self.is_relaying or not self.is_answered:
+            self.is_answered = self.is_relaying = True
+            await self.send(message)
+
+    async def reply(self, response: HttpResponse) -> None:
+        self.is_answered = True
+        headers = security_headers() | reply_headers(self.request) | dict(response.items())
+        headers["X-Request-ID"] = self.entry.request_id
+        encoded = [(name.encode(), value.encode("latin-1")) for name, value in headers.items()]
+        await self.send({"type": "http.response.start", "status": response.status_code, "headers": encoded})
+        await self.send({"type": "http.response.body", "body": response.content})
+        self.entry.finish(response.status_code)
+
+
+class Front:
+    def __init__(
+        self,
+        django: WSGIApplication,
+        fast_lane: FastLane,
+        refuse: Callable[[HttpRequest, Problem], HttpResponse],
+        pulse: Pulse,
+    ) -> None:
+        self.django: Any = WSGIMiddleware(django, THREADS)  # type: ignore[arg-type]
+        self.fast_lane, self.refuse, self.pulse = fast_lane, refuse, pulse
+        self.bodies, self.threads = bodies.Bodies(), asyncio.Semaphore(THREADS)
+        self.running: set[asyncio.Task[HttpResponse | None]] = set()
+
+    async def __call__(self, scope: Scope, receive: Any, send: Any) -> None:
+        if scope["type"] != "http":
+            await self.django(scope, receive, send)
+            return
+        exchange = Exchange(scope, send)
+        with exchange.entry.current():
+            try:
+                response = await self._answer(exchange, receive)
+            except Exception as error:
+                response = self.refuse(exchange.request, as_problem(error))
+            if response and not exchange.is_answered:
+                await exchange.reply(response)
+
+    async def _answer(self, exchange: Exchange, receive: Any) -> HttpResponse | None:
+        if exchange.request.method == "GET" and not bodies.has_body(exchange.headers):
+            response = await self.fast_lane(exchange.request, exchange.entry)
+            if response:
+                return response
+        async with self.bodies.read(
+            exchange.headers, receive, bodies.limit_at(exchange.request.path_info)
+        ) as body:
+            # A thread cannot be cancelled, so work that is given up on runs to its end, unheard.
+            work = asyncio.create_task(self._through_django(exchange, body))
+            self.running.add(work)
+            work.add_done_callback(self.running.discard)
+            try:
+                await self.pulse.wait_for(work)
+            except OperationalError:
+                if not exchange.is_answered:
+                    raise
+            return await work
+
+    async def _through_django(self, exchange: Exchange, body: IO[bytes]) -> HttpResponse | None:
+        async def receive() -> dict[str, Any]:
+            return {"type": "http.request", "body": content}
+
+        try:
+            await asyncio.wait_for(self.threads.acquire(), QUEUE_SECONDS)
+        except TimeoutError:
+            return Unavailable("The service is too busy. Nothing was done; try again.").reply()
+        try:
+            if not exchange.is_answered:
+                content = body.read()
+                exchange.state_length(len(content))
+                await self.django(exchange.scope, receive, exchange.relay)
+        finally:
+            self.threads.release()
+        return None

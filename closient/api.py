@@ -12,16 +12,16 @@ from products.api.products import router as products
 from products.api.suggestions import router as suggestions
 from products.imports.api import router as imports
 from resolver.cases.api import router as cases
+from resolver.cases.webhooks.api import router as webhooks
 from resolver.epcis.api import router as epcis
-from resolver.labels.api import router as labels
-from resolver.links.api import router as links
+from resolver.goods.recalls.api import router as recalls
+from resolver.goods.registry.api import router as registry
 from resolver.overview.api import router as stats
-from resolver.recalls.api import router as recalls
-from resolver.registry.api import router as registry
+from resolver.public.labels.api import router as labels
+from resolver.public.links.api import router as links
 from resolver.scans.api import router as scans
 from resolver.scans.batch_api import router as batches
-from resolver.shops.api import router as shops
-from resolver.webhooks.api import router as webhooks
+from resolver.scans.shops.api import router as shops
 
 api = Api(
     title="Closient",

@@ -11,7 +11,7 @@ from closient.lib.db.outages import Pulse  # noqa: E402 - these need Django
 from closient.lib.web.errors import Problem, Unavailable  # noqa: E402
 from closient.lib.web.front import Front  # noqa: E402
 from closient.lib.web.middleware import is_site, outage_page  # noqa: E402
-from resolver.pages import rendering  # noqa: E402
+from resolver.public.pages import rendering  # noqa: E402
 
 
 def _refuse(request: HttpRequest, problem: Problem) -> HttpResponse:

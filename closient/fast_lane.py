@@ -19,7 +19,7 @@ from closient.lib.web.errors import Problem
 from closient.lib.web.replies import add_reply_headers
 from closient.lib.web.routing import CORS
 from closient.urls import CHECK, DIGITAL_LINK, VERIFY_CODE, VERIFY_UNIT
-from resolver.links import views as links
+from resolver.public.links import views as links
 from resolver.scans import api as scans
 from resolver.scans.checks import Pending, settle
 from resolver.scans.inputs import Unusable

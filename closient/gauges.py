@@ -4,8 +4,8 @@ from django.db.models import Min
 from django.utils import timezone
 
 from products.models import Product
+from resolver.decisions.marks import OPEN
 from resolver.models import Case, Delivery, DeliveryStatus
-from resolver.verdicts.marks import OPEN
 
 
 def _webhook_delay() -> float:

@@ -13,10 +13,10 @@ from console.models import Upload
 from orgs import counters, mail
 from products import prefix_check, records
 from resolver.cases import reviews
+from resolver.cases.webhooks import sender
 from resolver.epcis import captures
-from resolver.overview import owners, rollups
+from resolver.scans import owners, rollups
 from resolver.scans.purging import Purge
-from resolver.webhooks import sender
 
 WEBHOOK_SENDERS = 4
 CAPTURES_AT_ONCE = 2

@@ -10,9 +10,9 @@ from closient.lib.web import metrics
 from closient.lib.web.health import healthz
 from closient.lib.web.middleware import server_error
 from closient.lib.web.routing import no_such_route
-from resolver.links import views as resolver
-from resolver.pages import views as pages
-from resolver.pages.home import home
+from resolver.public.links import views as resolver
+from resolver.public.pages import views as pages
+from resolver.public.pages.home import home
 from resolver.scans import api as scans
 
 VERIFY_UNIT = r"^resolver/api/v1/verify/01/(?P<gtin>[\s\S]*?)/21/(?P<serial>[\s\S]*)"

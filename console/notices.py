@@ -18,9 +18,9 @@ from closient.lib.web.ids import short
 from console.models import Pace, Subscription
 from orgs import mail
 from orgs.models import Member
+from resolver.goods.recalls import audience
 from resolver.models import Case
-from resolver.overview import rollups
-from resolver.recalls import audience
+from resolver.scans import rollups
 
 # A burst is over once nothing has come for this long. One that goes on is told of at the longest wait.
 QUIET = timedelta(seconds=15)

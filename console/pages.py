@@ -14,7 +14,7 @@ from django.utils.cache import add_never_cache_headers
 from closient.lib.web.errors import Problem
 from orgs.auth import KeyedRequest
 from orgs.models import Member, Role
-from resolver.pages.rendering import policy_headers
+from resolver.public.pages.rendering import policy_headers
 
 PAGE_SIZE = 50
 LAST_PAGE = 10_000

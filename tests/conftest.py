@@ -14,7 +14,7 @@ from hypothesis import HealthCheck, settings
 from closient import sharding
 from orgs import callers
 from products import prefix_check
-from resolver.links.views import require_catalogued
+from resolver.public.links.views import require_catalogued
 from tests.actors import CITIES, GTIN, Api, Org, Staff, Till, at, new_unit, ok
 from tests.processes import Server
 

@@ -9,8 +9,8 @@ from orgs import callers, organizations
 from orgs.models import MAX_PER_MINUTE
 from products import catalog, prefix_check
 from resolver import models
-from resolver.registry import blocks, issuing, registries
-from resolver.shops import directory
+from resolver.goods.registry import blocks, issuing, registries
+from resolver.scans.shops import directory
 
 
 def issued(story: Story) -> issuing.Issued:

@@ -3,7 +3,7 @@
 from benchmarks.simulation import assumptions as rate
 from benchmarks.simulation.story import BrandCall, Story, TillCall
 from benchmarks.simulation.world import DAY, HOUR, MINUTE, World
-from resolver.verdicts.places import distance_km
+from resolver.decisions.places import distance_km
 
 FREIGHTER_KMH = 850
 HARVEST_SIZE = 40

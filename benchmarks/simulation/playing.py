@@ -8,13 +8,13 @@ from benchmarks.simulation.report import Answer
 from benchmarks.simulation.story import ShopperCall, Story, TillCall
 from benchmarks.simulation.world import HOUR, PRODUCTS, SERIAL_LENGTH
 from resolver.cases import harvests
+from resolver.decisions.marks import OPEN
+from resolver.decisions.sightings import unit_key
+from resolver.decisions.verdict import Verdict
 from resolver.models import Case
 from resolver.scans import inputs, recording, verifying
 from resolver.scans.schemas import MAX_BATCH
 from resolver.units import store
-from resolver.verdicts.marks import OPEN
-from resolver.verdicts.sightings import unit_key
-from resolver.verdicts.verdict import Verdict
 
 _FORMAT = {"min_length": SERIAL_LENGTH, "max_length": SERIAL_LENGTH, "charset": "upper_alphanumeric"}
 

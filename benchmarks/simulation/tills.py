@@ -9,9 +9,9 @@ from benchmarks.simulation import cast
 from benchmarks.simulation.hazards import SERIAL_FORMAT, Pack
 from benchmarks.simulation.report import Advice
 from benchmarks.simulation.world import COMPLETE, UNCLAIMED
-from resolver.recalls import editing
-from resolver.registry.issuing import Issued
-from resolver.verdicts.verdict import AUTHENTIC
+from resolver.decisions.verdict import AUTHENTIC
+from resolver.goods.recalls import editing
+from resolver.goods.registry.issuing import Issued
 
 
 def play(packs: Sequence[Pack], brand: cast.Brand, chains: Sequence[cast.Chain]) -> list[Advice]:

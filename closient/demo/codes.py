@@ -9,10 +9,10 @@ from django.views.decorators.http import require_safe
 from closient.demo import cast, story
 from closient.demo.shelf import COFFEE, TEA
 from closient.gs1 import DigitalLink, Gtin
-from resolver.labels import images
-from resolver.labels.symbols import Symbology
-from resolver.pages.rendering import page, readable
-from resolver.pages.views import nothing_here
+from resolver.public.labels import images
+from resolver.public.labels.symbols import Symbology
+from resolver.public.pages.rendering import page, readable
+from resolver.public.pages.views import nothing_here
 
 _CLEAN, _SUSPECT = ("good", "No warning signs"), ("warn", "Warning: this item is suspect")
 _RECALLED = "bad", "Warning: this item is recalled"

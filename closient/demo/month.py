@@ -5,7 +5,7 @@ from random import Random
 
 from closient.demo.shelf import COFFEE, OIL, SERUM, TEA
 from closient.demo.shops import SHOPS
-from resolver.verdicts.sightings import RECEIVING, RETURN, Sighting, unit_key
+from resolver.decisions.sightings import RECEIVING, RETURN, Sighting, unit_key
 
 DAYS = 30
 OIL_PREFIX = "EV"

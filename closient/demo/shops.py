@@ -4,7 +4,7 @@ import time
 from typing import NamedTuple
 
 from closient.demo.cast import EAST_ID, OVERSEAS_ID, WEST_ID
-from resolver.verdicts.sightings import CONSUMER, SALE, Sighting
+from resolver.decisions.sightings import CONSUMER, SALE, Sighting
 
 DAY = 86_400
 

@@ -12,18 +12,17 @@ from closient.demo.shops import AUCKLAND, CALGARY, DEPOT, MONTREAL, SEATTLE, TOK
 from products.models import ClaimEvent
 from resolver.cases import decisions, harvests, reports
 from resolver.cases.ledger import Decision
-from resolver.links import editing
+from resolver.decisions.marks import CONFIRMED, DISMISSED
+from resolver.decisions.packs import Pack
+from resolver.decisions.policy import DEFAULT_MAX_SHOPPERS
+from resolver.decisions.rules import HARVEST_SERIALS
+from resolver.decisions.sightings import RECEIVING, Sighting, unit_key
+from resolver.goods.recalls.editing import open_recall
+from resolver.goods.registry import blocks, issuing, registries
 from resolver.models import BlockReason, Case, Cause, Link, Shop
-from resolver.overview import owners, rollups
-from resolver.recalls.editing import open_recall
-from resolver.registry import blocks, issuing, registries
-from resolver.scans import recording
-from resolver.shops import directory
-from resolver.verdicts.marks import CONFIRMED, DISMISSED
-from resolver.verdicts.packs import Pack
-from resolver.verdicts.policy import DEFAULT_MAX_SHOPPERS
-from resolver.verdicts.rules import HARVEST_SERIALS
-from resolver.verdicts.sightings import RECEIVING, Sighting, unit_key
+from resolver.public.links import editing
+from resolver.scans import owners, recording, rollups
+from resolver.scans.shops import directory
 
 HONEST, CLONE = "HONEST1", "CLONE1"
 CLEAN, CLONED = unit_key(GTIN, HONEST), unit_key(GTIN, CLONE)

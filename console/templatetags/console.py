@@ -3,8 +3,8 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from closient.lib.web import ids
+from resolver.goods.recalls import lines
 from resolver.overview import anomalies
-from resolver.recalls import lines
 
 register = template.Library()
 register.filter("short", ids.short)

@@ -18,9 +18,9 @@ from console.wording import for_people
 from orgs.models import Role
 from products.models import Product
 from resolver.cases import api, export, finding, schemas
+from resolver.decisions.marks import CASE_STATUSES, OPEN
 from resolver.models import Case, Cause
 from resolver.overview import anomalies, places
-from resolver.verdicts.marks import CASE_STATUSES, OPEN
 
 ANY = "any"
 

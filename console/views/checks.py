@@ -16,13 +16,13 @@ from console.forms import Form, Text
 from console.pages import ConsoleRequest, page
 from orgs.models import Role
 from products.models import Product
+from resolver.decisions.sightings import RECEIVING, RETURN, SALE, SHIPPING, VOID, unit_key
 from resolver.models import Case
-from resolver.pages.home import SCANNER_POLICY
-from resolver.pages.rendering import policy_headers
+from resolver.public.pages.home import SCANNER_POLICY
+from resolver.public.pages.rendering import policy_headers
 from resolver.scans import verifying
 from resolver.scans.inputs import Unusable
-from resolver.shops.api import get_shop
-from resolver.verdicts.sightings import RECEIVING, RETURN, SALE, SHIPPING, VOID, unit_key
+from resolver.scans.shops.api import get_shop
 
 KINDS = {SALE: "Sale", RETURN: "Return", VOID: "Void", RECEIVING: "Receiving", SHIPPING: "Shipping"}
 

@@ -15,10 +15,10 @@ from orgs.models import Organization, Role
 from products import catalog
 from products.models import Product
 from products.models.products import TRUSTED
+from resolver.decisions.marks import OPEN
 from resolver.models import Case, OwnerDay, Registry
 from resolver.overview import api, charts
 from resolver.overview.trends import Tally
-from resolver.verdicts.marks import OPEN
 
 MOST_SHOWN = 10
 

@@ -8,8 +8,8 @@ from console.forms import Form, Text, choice
 from console.pages import ConsoleRequest, page
 from console.views.serials import trusted
 from orgs.models import Role
-from resolver.labels import api
-from resolver.registry import blocks, registries
+from resolver.goods.registry import blocks, registries
+from resolver.public.labels import api
 
 
 class SheetForm(Form):

@@ -12,9 +12,9 @@ from console.forms import Changes, Text, choice, handle, only_once
 from console.pages import ConsoleRequest, done, url
 from console.views.products import owned
 from orgs.models import Role
-from resolver.links import api, types
+from resolver.goods.registry import registries
 from resolver.models import Link
-from resolver.registry import registries
+from resolver.public.links import api, types
 
 
 def _in_words(link_type: str) -> str:

@@ -24,9 +24,9 @@ from products.api.schemas import NewProduct, ProductChanges
 from products.imports.api import export_products
 from products.labels import ALLERGENS
 from products.models import Product
+from resolver.goods.registry import registries
 from resolver.models import Link
-from resolver.pages import views as shoppers
-from resolver.registry import registries
+from resolver.public.pages import views as shoppers
 
 _COUNTRIES = sorted(((each.alpha_2, each.name) for each in pycountry.countries), key=lambda pair: pair[1])
 MOST_SHOWN = 100

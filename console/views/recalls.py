@@ -18,11 +18,11 @@ from console.views.products import with_names
 from console.views.serials import trusted
 from orgs.models import Role
 from products.models import Product
+from resolver.decisions.packs import folded
+from resolver.decisions.withdrawals import Scope
+from resolver.goods.recalls import api, audience, fields, lines, schemas
+from resolver.goods.registry import registries
 from resolver.models import Recall, RecallStatus, Severity
-from resolver.recalls import api, audience, fields, lines, schemas
-from resolver.registry import registries
-from resolver.verdicts.packs import folded
-from resolver.verdicts.withdrawals import Scope
 
 _SCOPE = {"lots", "expiry_from", "expiry_to"}
 

@@ -14,7 +14,7 @@ from console.pages import ConsoleRequest, count, done, page, paged, url
 from orgs.models import Role
 from resolver.models import Scan
 from resolver.scans import batch_api as api
-from resolver.shops import directory
+from resolver.scans.shops import directory
 
 
 class Filters(Form):

@@ -18,8 +18,8 @@ from console.views.products import owned
 from orgs.models import Role
 from products import catalog
 from products.models import Product
+from resolver.goods.registry import api, blocks, registries, schemas
 from resolver.models import BlockReason, LotBlock
-from resolver.registry import api, blocks, registries, schemas
 
 MOST_LOTS_SHOWN = 100
 _LOT = "Labels are printed by lot, and a recall names lots."

@@ -11,7 +11,7 @@ from console.access import FORM, READ, allow
 from console.forms import Form, Search, Text, handle
 from console.pages import ConsoleRequest, done, page, paged, url
 from orgs.models import Role
-from resolver.shops import api, directory
+from resolver.scans.shops import api, directory
 
 
 class ShopForm(Form):

@@ -22,10 +22,10 @@ from orgs.callers import Caller
 from orgs.models import Role
 from products.imports import columns as product_columns
 from products.imports import upload as products
-from resolver.registry import tables as serial_columns
-from resolver.registry import uploads as serials
-from resolver.shops import directory
-from resolver.shops import tables as shops
+from resolver.goods.registry import tables as serial_columns
+from resolver.goods.registry import uploads as serials
+from resolver.scans.shops import directory
+from resolver.scans.shops import tables as shops
 
 MOST_WAITING = 5
 MOST_COLUMNS_SHOWN = 100

@@ -9,9 +9,9 @@ from console.access import FORM, allow
 from console.forms import Form, Text, handle, only_once
 from console.pages import ConsoleRequest, done, page, paged, url
 from orgs.models import Role
+from resolver.cases.webhooks import api
 from resolver.models import Webhook
 from resolver.models.webhooks import WebhookQuerySet
-from resolver.webhooks import api
 
 EVENTS = {
     "case.opened": "A case opens",

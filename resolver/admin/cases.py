@@ -16,9 +16,9 @@ from resolver.admin.once import once
 from resolver.admin.units import UnitKeyedAdmin
 from resolver.cases import decisions, timeline
 from resolver.cases.ledger import Decision
+from resolver.decisions.marks import CONFIRMED, DISMISSED
 from resolver.models import Case, Cause
 from resolver.overview import anomalies, places
-from resolver.verdicts.marks import CONFIRMED, DISMISSED
 
 
 class CaseForm(DecisionForm):

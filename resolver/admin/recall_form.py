@@ -5,12 +5,12 @@ from unfold.widgets import UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
 
 from closient.gs1 import Gs1Error, Gtin
 from closient.lib.web.errors import Invalid
+from resolver.goods.recalls import fields, lines
 from resolver.models import Recall
-from resolver.recalls import fields, lines
 
 
 class RecallForm(forms.ModelForm[Recall]):
-    """It only checks and gathers. The saving is left to `resolver.recalls.editing`."""
+    """It only checks and gathers. The saving is left to `resolver.goods.recalls.editing`."""
 
     lots = lines.LotsField(widget=UnfoldAdminTextareaWidget({"rows": 6, "spellcheck": "false"}))
     reason = forms.CharField(

@@ -14,8 +14,8 @@ from closient.lib.web.errors import Problem
 from products.models import Product
 from resolver.admin.once import once
 from resolver.admin.recall_form import RecallForm
+from resolver.goods.recalls import editing, lines
 from resolver.models import Recall, RecallStatus
-from resolver.recalls import editing, lines
 
 _NOTICE = ["title", "severity", "hazard", "remedy", "description", "public_url", "recall_date"]
 _STANDING = ["product", "status", "opener", "covers"]

@@ -11,10 +11,10 @@ from django.utils.html import format_html_join
 from closient.gs1 import Gs1Error, parse_unit
 from closient.lib.web.admin import MOST_ROWS_LISTED, LargeTableAdmin, StaffAdmin, admin_link
 from resolver.admin.once import once
+from resolver.decisions.sightings import unit_key
 from resolver.models import Case, Unit
 from resolver.models.units import UnitKeyed
 from resolver.scans import recording
-from resolver.verdicts.sightings import unit_key
 
 SCANS_SHOWN = 200
 

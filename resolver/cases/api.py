@@ -11,10 +11,10 @@ from closient.lib.web.pagination import Page
 from orgs.auth import KeyedRequest, editor_key
 from products import catalog
 from resolver.cases import decisions, export, finding, ledger, schemas, timeline
+from resolver.cases.webhooks.events import describe
+from resolver.decisions.marks import CONFIRMED, DISMISSED, OPEN
 from resolver.models import Case, Cause
 from resolver.units import store
-from resolver.verdicts.marks import CONFIRMED, DISMISSED, OPEN
-from resolver.webhooks.events import describe
 
 router = Router()
 describe(router, "case.opened", schemas.CaseDelivery, "A case was opened or reopened")

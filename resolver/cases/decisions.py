@@ -6,10 +6,10 @@ from collections.abc import Collection
 from closient.lib.db import timeouts
 from resolver.cases import ledger
 from resolver.cases.ledger import Change, Decision
+from resolver.decisions.marks import CONFIRMED, DISMISSED, OPEN, Dismissal, Mark
 from resolver.models import Case
 from resolver.units import store
 from resolver.units.store import StoredUnit
-from resolver.verdicts.marks import CONFIRMED, DISMISSED, OPEN, Dismissal, Mark
 
 STATUSES = {"confirm": CONFIRMED, "dismiss": DISMISSED, "reopen": OPEN}
 TRYING_SECONDS = 30

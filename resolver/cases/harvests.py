@@ -3,10 +3,10 @@
 from django.db import transaction
 
 from resolver.cases import ledger
+from resolver.decisions.marks import OPEN
+from resolver.decisions.rules import HARVEST_SERIALS, Finding
+from resolver.decisions.sightings import Sighting
 from resolver.units import store
-from resolver.verdicts.marks import OPEN
-from resolver.verdicts.rules import HARVEST_SERIALS, Finding
-from resolver.verdicts.sightings import Sighting
 
 WINDOW_SECONDS = 3600
 

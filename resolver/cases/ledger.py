@@ -9,13 +9,13 @@ from django.utils import timezone
 
 from closient.lib.db.advisory import transaction_lock
 from closient.lib.web.ids import short
+from resolver.cases.webhooks import outbox
+from resolver.decisions import marks
+from resolver.decisions.marks import CLEARED, CONFIRMED, HANDED_OVER, OPEN, SHARED, Mark
+from resolver.decisions.rules import Finding
+from resolver.decisions.verdict import Verdict
 from resolver.models import Case, CaseEvent
 from resolver.units.store import StoredUnit
-from resolver.verdicts import marks
-from resolver.verdicts.marks import CLEARED, CONFIRMED, HANDED_OVER, OPEN, SHARED, Mark
-from resolver.verdicts.rules import Finding
-from resolver.verdicts.verdict import Verdict
-from resolver.webhooks import outbox
 
 MALFORMED = "serialization_error"
 _AUTOMATIC_NOTES = {

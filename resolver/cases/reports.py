@@ -3,9 +3,9 @@
 from uuid import UUID
 
 from resolver.cases import reviews
+from resolver.decisions.marks import SHARED
 from resolver.models import Case, CaseEvent
 from resolver.units import store
-from resolver.verdicts.marks import SHARED
 
 MAX_LENGTH = 1000
 REPORT = "report"

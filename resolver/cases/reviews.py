@@ -9,9 +9,9 @@ from django.db.models.functions import Left
 
 from products.models import TRUSTED, Product
 from resolver.cases import ledger
+from resolver.decisions.marks import CLEARED, OPEN
 from resolver.models import Case
 from resolver.units import store
-from resolver.verdicts.marks import CLEARED, OPEN
 
 BATCH = 500
 

@@ -10,11 +10,11 @@ from closient.lib.web.pagination import PageParams
 from closient.lib.web.schemas import Moment, storable
 from orgs.callers import ActingOrg
 from orgs.locations import GlnText
+from resolver.cases.webhooks.events import DeliveryBody
+from resolver.decisions.marks import CASE_STATUSES, OPEN
+from resolver.decisions.rules import RULES, SUPPORTING_RULES
+from resolver.decisions.sightings import KINDS
 from resolver.models import Cause
-from resolver.verdicts.marks import CASE_STATUSES, OPEN
-from resolver.verdicts.rules import RULES, SUPPORTING_RULES
-from resolver.verdicts.sightings import KINDS
-from resolver.webhooks.events import DeliveryBody
 
 CaseStatus = StrEnum("CaseStatus", CASE_STATUSES)  # type: ignore[misc]
 AnomalyType = StrEnum("AnomalyType", [rule.__name__ for rule in RULES + SUPPORTING_RULES])  # type: ignore[misc]

@@ -10,13 +10,13 @@ from django.utils import timezone
 
 from orgs.models import Organization
 from resolver.cases import ledger
+from resolver.cases.webhooks import outbox
+from resolver.decisions.marks import CONFIRMED, OPEN
+from resolver.decisions.places import is_at
+from resolver.decisions.sightings import KINDS, Event
 from resolver.models import Case
 from resolver.units import store
 from resolver.units.store import StoredUnit
-from resolver.verdicts.marks import CONFIRMED, OPEN
-from resolver.verdicts.places import is_at
-from resolver.verdicts.sightings import KINDS, Event
-from resolver.webhooks import outbox
 
 EVENT = "case.updated"
 QUIET = timedelta(hours=1)

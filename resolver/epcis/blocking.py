@@ -8,16 +8,16 @@ from operator import attrgetter
 from django.db.models import QuerySet
 
 from closient.lib.chunks import chunks
-from resolver.containers import store
-from resolver.containers.contents import Contents
 from resolver.epcis import effects
 from resolver.epcis.effects import BLOCK
 from resolver.epcis.reading.events import gtin_of
 from resolver.epcis.reading.spool import Spool
 from resolver.epcis.senders import Sender
 from resolver.epcis.tasks import KEYS_AT_ONCE, Task
+from resolver.goods.containers import store
+from resolver.goods.containers.contents import Contents
+from resolver.goods.registry import blocks, registries
 from resolver.models import EpcisEvent, Registry, SerialBlock
-from resolver.registry import blocks, registries
 
 CONTAINERS_AT_ONCE = 100
 

@@ -5,9 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 from closient.lib.chunks import chunks
-from resolver.containers import cycles, store
-from resolver.containers.keys import shown
-from resolver.containers.stays import Move
+from resolver.decisions.policy import Policy
 from resolver.epcis import packing, tasks
 from resolver.epcis.effects import AGGREGATION, REGISTER, SCANS, effects_of
 from resolver.epcis.ledger import Ledger
@@ -15,9 +13,11 @@ from resolver.epcis.reading.events import gtin_of
 from resolver.epcis.reading.spool import Spool
 from resolver.epcis.senders import NO_SERIALS, Sender
 from resolver.epcis.tasks import Task
-from resolver.registry import issuing, registries
+from resolver.goods.containers import cycles, store
+from resolver.goods.containers.keys import shown
+from resolver.goods.containers.stays import Move
+from resolver.goods.registry import issuing, registries
 from resolver.scans.inputs import MAX_SECONDS_AHEAD
-from resolver.verdicts.policy import Policy
 
 # Ahead of any stored event's id, since this document's events come after those.
 _UNSTORED = 2**62

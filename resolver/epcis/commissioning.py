@@ -11,8 +11,8 @@ from resolver.epcis.reading.spool import Spool
 from resolver.epcis.senders import Sender
 from resolver.epcis.statements import Histories, News, Said
 from resolver.epcis.tasks import KEYS_AT_ONCE, Task
+from resolver.goods.registry import issuing, registries
 from resolver.models import EpcisEvent, Registry
-from resolver.registry import issuing, registries
 
 
 class Commissioning:

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from django.db.models import Count
 
-from resolver.containers.keys import shown
 from resolver.epcis import effects
 from resolver.epcis.effects import REGISTER, SCANS
 from resolver.epcis.reading.spool import Spool
 from resolver.epcis.reports import MOST_LISTED, Report
 from resolver.epcis.senders import NO_SERIALS, Sender
 from resolver.epcis.tasks import AWAITING, Task
+from resolver.goods.containers.keys import shown
 from resolver.models import EpcisEvent, Scan
 
 NO_KNOWN_UNITS = "no_known_units"

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from resolver.containers.store import MOVING
+from resolver.decisions.sightings import RECEIVING, RETURN, SALE, SHIPPING
 from resolver.epcis.reading.epcs import Printed
 from resolver.epcis.reading.events import Event, Piece, gtin_of
 from resolver.epcis.reading.spool import Spool
+from resolver.goods.containers.store import MOVING
 from resolver.models import BlockReason
-from resolver.verdicts.sightings import RECEIVING, RETURN, SALE, SHIPPING
 
 # With the kinds of scan, these are the effects. A report counts them under the same names.
 REGISTER, PACK, UNPACK, BLOCK, VOID_SHIPPING = "registered", "packed", "unpacked", "blocked", "voided"

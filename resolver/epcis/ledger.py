@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 
 from closient.lib.db import sql
 from orgs.models import Organization
-from resolver.containers.store import moment
 from resolver.epcis.reading.events import Event, hashed
+from resolver.goods.containers.store import moment
 from resolver.models import EpcisEvent
 
 # By hand, because some packing lines send an event for each serial. The update makes it return every id.

@@ -6,20 +6,20 @@ from django.db import transaction
 
 from closient.lib.chunks import chunks
 from orgs.locations import Location
-from resolver.containers import store
-from resolver.containers.contents import Contents
+from resolver.decisions.packs import Pack
+from resolver.decisions.sightings import SHIPPING, Sighting
 from resolver.epcis.effects import OBJECT, SCANS, VOID_SHIPPING, printed_on
 from resolver.epcis.reading.epcs import Printed
 from resolver.epcis.reading.events import Event, gtin_of
 from resolver.epcis.reading.spool import Spool
 from resolver.epcis.senders import RETAILERS_ONLY, Sender
 from resolver.epcis.tasks import Task
+from resolver.goods.containers import store
+from resolver.goods.containers.contents import Contents
 from resolver.models import ContainerScan, EpcisEvent, Scan, ShippingVoid
 from resolver.scans import containers, voids
 from resolver.scans.following import CONTAINERS_AT_ONCE, SCANS_AT_ONCE, Follower, scans_inside
-from resolver.shops.placing import placed
-from resolver.verdicts.packs import Pack
-from resolver.verdicts.sightings import SHIPPING, Sighting
+from resolver.scans.shops.placing import placed
 
 _DECLARED = "Its EPCIS event was declared in error."
 

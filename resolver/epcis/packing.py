@@ -3,12 +3,12 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 
 from closient.lib.chunks import chunks
-from resolver.containers import store
-from resolver.containers.stays import Move
 from resolver.epcis.effects import PACK, UNPACK
 from resolver.epcis.reading.spool import Spool
 from resolver.epcis.senders import Sender
 from resolver.epcis.tasks import KEYS_AT_ONCE, Task
+from resolver.goods.containers import store
+from resolver.goods.containers.stays import Move
 from resolver.models import EpcisEvent, Packing
 
 # Given the containers whose past has changed, and the time of the change.

@@ -6,10 +6,10 @@ from uuid import UUID
 from orgs.locations import Location
 from orgs.models import Organization
 from products import catalog
+from resolver.decisions.sightings import RECEIVING, RETURN, SALE
 from resolver.epcis.effects import BLOCK, PACK, REGISTER, UNPACK, reaches_inside
 from resolver.epcis.reading.events import NO_GTIN, Event, gtin_of
 from resolver.models import Packing
-from resolver.verdicts.sightings import RECEIVING, RETURN, SALE
 
 NOT_A_RETAILER, NOT_THE_OWNER, NO_SERIALS = "not_a_retailer", "not_trusted_owner", "no_serials"
 RETAILERS_ONLY = (RECEIVING, SALE, RETURN)

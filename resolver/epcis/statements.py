@@ -11,8 +11,8 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from closient.lib.db import sql
-from resolver.containers.store import moment
 from resolver.epcis.reading.epcs import Printed
+from resolver.goods.containers.store import moment
 from resolver.models import EpcisEvent, Registry, SerialStatement
 
 _REGISTERED = """

@@ -4,8 +4,8 @@ from django.utils import timezone
 
 from closient.lib.web.ids import Identified
 from orgs.models import Organization
+from resolver.decisions.marks import CASE_STATUSES, OPEN
 from resolver.models.units import UnitKeyed
-from resolver.verdicts.marks import CASE_STATUSES, OPEN
 
 
 class Cause(models.TextChoices):

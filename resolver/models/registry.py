@@ -18,7 +18,7 @@ class BlockReason(models.TextChoices):
 class Registry(models.Model):
     gtin = models.CharField(max_length=14, db_collation="C")
     organization = models.ForeignKey(Organization, models.PROTECT, db_index=False, related_name="+")
-    # The fields of resolver.verdicts.policy.Policy that were declared.
+    # The fields of resolver.decisions.policy.Policy that were declared.
     policy = models.JSONField(default=dict)
     has_serials = models.BooleanField(default=False)
     has_links = models.BooleanField(default=False)

@@ -4,7 +4,7 @@ from django.db.models import F, Q
 from django.db.models.functions import Substr
 
 from orgs.models import Organization
-from resolver.verdicts.sightings import KINDS
+from resolver.decisions.sightings import KINDS
 
 
 class UnitKeyed(models.Model):

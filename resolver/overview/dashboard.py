@@ -7,8 +7,9 @@ from django.utils import timezone
 
 from orgs import addresses, proxies
 from resolver.models import Case, Unit
-from resolver.overview import queues, rollups, trends
+from resolver.overview import queues, trends
 from resolver.overview.charts import bar_chart
+from resolver.scans import rollups
 
 
 def context(request: HttpRequest, page: dict[str, Any]) -> dict[str, Any]:

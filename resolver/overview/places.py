@@ -5,9 +5,9 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
+from resolver.decisions.places import distance_km
+from resolver.decisions.sightings import CONSUMER
 from resolver.overview import plot
-from resolver.verdicts.places import distance_km
-from resolver.verdicts.sightings import CONSUMER
 
 MOST_PLACES = 30
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from math import atan2, cos, degrees, dist, floor, hypot, log10, radians, sin, sqrt
 from typing import NamedTuple
 
-from resolver.verdicts.places import distance_km
+from resolver.decisions.places import distance_km
 
 Pair = tuple[float, float]
 

@@ -11,9 +11,9 @@ from django.utils.timesince import timesince
 
 from certifications.models import Certificate
 from products.models import Claim, ClaimStatus, Product
+from resolver.decisions.marks import OPEN
 from resolver.models import Case, Webhook
 from resolver.overview.anomalies import in_words
-from resolver.verdicts.marks import OPEN
 
 ROWS_SHOWN = 4
 

@@ -19,11 +19,11 @@ from orgs.auth import KeyedRequest, editor_key, manager_key
 from orgs.callers import ActingOrg
 from orgs.locations import GlnText
 from resolver.cases.schemas import ScanKind
-from resolver.containers.keys import shown
+from resolver.goods.containers.keys import shown
 from resolver.models import ContainerScan, Scan
 from resolver.scans import retractions, schemas, taking_back, verifying
 from resolver.scans.inputs import MAX_EVENT_ID_LENGTH
-from resolver.shops.api import RETAILER
+from resolver.scans.shops.api import RETAILER
 
 router = Router()
 

@@ -8,10 +8,10 @@ from django.http import HttpRequest, HttpResponse
 
 from orgs import limits
 from resolver.cases import harvests
+from resolver.decisions.sightings import Sighting
+from resolver.decisions.verdict import Verdict
 from resolver.scans import recording
-from resolver.shops.placing import placed
-from resolver.verdicts.sightings import Sighting
-from resolver.verdicts.verdict import Verdict
+from resolver.scans.shops.placing import placed
 
 
 @dataclass(slots=True)

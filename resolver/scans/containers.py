@@ -8,14 +8,14 @@ from uuid import UUID
 from django.db import transaction
 
 from orgs.models import Organization
-from resolver.containers import store
-from resolver.containers.contents import Contents
-from resolver.containers.store import MOVING, moment
+from resolver.decisions.sightings import SALE, Sighting
+from resolver.goods.containers import store
+from resolver.goods.containers.contents import Contents
+from resolver.goods.containers.store import MOVING, moment
 from resolver.models import ContainerScan, Scan
 from resolver.scans import recording, retractions
 from resolver.scans.inputs import Unusable
 from resolver.scans.recording import Outcome
-from resolver.verdicts.sightings import SALE, Sighting
 
 # In one call. They stay locked until it commits.
 MOST_UNITS = 20_000

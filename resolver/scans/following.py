@@ -8,12 +8,12 @@ from django.db import transaction
 
 from closient.lib.chunks import chunks
 from orgs.models import Organization
-from resolver.containers import store
-from resolver.containers.contents import Contents
-from resolver.containers.store import MOVING
+from resolver.decisions.sightings import Sighting
+from resolver.goods.containers import store
+from resolver.goods.containers.contents import Contents
+from resolver.goods.containers.store import MOVING
 from resolver.scans import containers, voids
 from resolver.scans.inputs import Unusable
-from resolver.verdicts.sightings import Sighting
 
 # Tills wait for a locked unit, so each transaction is short.
 SCANS_AT_ONCE = 1000

@@ -13,9 +13,9 @@ from closient.gs1.ssccs import find_sscc
 from closient.lib.web.schemas import day, moment
 from orgs.callers import Caller
 from orgs.locations import Location, LocationError
-from resolver.containers.keys import SSCC
-from resolver.verdicts.packs import BLANK, Pack, folded, month
-from resolver.verdicts.sightings import CONSUMER, RETAIL_KINDS, SALE, VOID, Sighting, unit_key
+from resolver.decisions.packs import BLANK, Pack, folded, month
+from resolver.decisions.sightings import CONSUMER, RETAIL_KINDS, SALE, VOID, Sighting, unit_key
+from resolver.goods.containers.keys import SSCC
 
 MAX_EVENT_ID_LENGTH = 200
 MAX_SECONDS_AHEAD = 3600

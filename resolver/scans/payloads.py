@@ -7,14 +7,14 @@ from zoneinfo import ZoneInfo
 
 from closient.gs1.retail import read_as_upc_e
 from orgs.callers import Caller, organization_name
+from resolver.decisions import advice
+from resolver.decisions.packs import BLANK
+from resolver.decisions.policy import Registration
+from resolver.decisions.rules import Finding
+from resolver.decisions.sightings import CONSUMER_RANK, Event
+from resolver.decisions.verdict import AUTHENTIC, Verdict
 from resolver.scans import recording
 from resolver.scans.inputs import UnitId
-from resolver.verdicts import advice
-from resolver.verdicts.packs import BLANK
-from resolver.verdicts.policy import Registration
-from resolver.verdicts.rules import Finding
-from resolver.verdicts.sightings import CONSUMER_RANK, Event
-from resolver.verdicts.verdict import AUTHENTIC, Verdict
 
 
 @lru_cache(maxsize=256)

@@ -7,7 +7,7 @@ from django.db import connection, transaction
 from django.utils import timezone
 
 from closient.lib.db.advisory import try_transaction_lock
-from resolver.overview import rollups
+from resolver.scans import rollups
 
 BATCH = 1000
 

@@ -7,13 +7,13 @@ from django.db import transaction
 
 from closient.lib.db import timeouts
 from resolver.cases import ledger, updates
-from resolver.registry import slips
+from resolver.decisions.packs import BLANK, Pack
+from resolver.decisions.sightings import SALE, Sighting
+from resolver.decisions.verdict import AUTHENTIC, Verdict
+from resolver.goods.registry import slips
 from resolver.scans.inputs import Unusable
 from resolver.units import store
 from resolver.units.store import StoredUnit
-from resolver.verdicts.packs import BLANK, Pack
-from resolver.verdicts.sightings import SALE, Sighting
-from resolver.verdicts.verdict import AUTHENTIC, Verdict
 
 Outcome = Verdict | Unusable
 

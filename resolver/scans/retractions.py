@@ -12,7 +12,7 @@ from closient.lib.web.errors import Invalid
 from orgs.models import Organization
 from resolver.cases import ledger
 from resolver.models import Case, CaseEvent, Scan
-from resolver.overview import owners, rollups
+from resolver.scans import owners, rollups
 from resolver.units import retracting, store
 
 MOST_SCANS = 200_000

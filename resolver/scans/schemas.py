@@ -14,9 +14,9 @@ from closient.lib.web.for_clients import CLOSED
 from closient.lib.web.ids import AnyId, ShortId
 from closient.lib.web.openapi import Terms
 from resolver.cases.schemas import AnomalyType, VerificationStatus
+from resolver.decisions.sightings import RETAIL_KINDS, SALE
 from resolver.models import BlockReason
 from resolver.scans.inputs import MAX_EVENT_ID_LENGTH
-from resolver.verdicts.sightings import RETAIL_KINDS, SALE
 
 MAX_BATCH = 1000
 

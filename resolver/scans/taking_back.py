@@ -4,7 +4,7 @@ from django.db.models import QuerySet
 
 from closient.lib.chunks import chunks
 from orgs.models import Organization
-from resolver.containers import store
+from resolver.goods.containers import store
 from resolver.models import ContainerScan, EpcisEvent, Scan
 from resolver.scans import retractions
 from resolver.scans.following import SCANS_AT_ONCE, Follower

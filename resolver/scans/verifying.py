@@ -12,13 +12,13 @@ from closient.lib.web.replies import add_reply_headers, json_reply
 from orgs import addresses, auth, limits
 from orgs.callers import Caller
 from orgs.models import Role
-from resolver.containers.keys import SSCC
+from resolver.decisions.sightings import Sighting
+from resolver.decisions.verdict import AUTHENTIC, Verdict
+from resolver.goods.containers.keys import SSCC
 from resolver.scans import containers, inputs, payloads, recording
 from resolver.scans.checks import Check, Pending
 from resolver.scans.inputs import UnitId, Unusable
-from resolver.shops.placing import placed
-from resolver.verdicts.sightings import Sighting
-from resolver.verdicts.verdict import AUTHENTIC, Verdict
+from resolver.scans.shops.placing import placed
 
 SHOPPER_LIMIT = limits.Limit("shopper", 60, limits.HOUR)
 

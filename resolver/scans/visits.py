@@ -10,17 +10,17 @@ from django.http import HttpRequest
 from closient.gs1 import ScannedCode
 from orgs import addresses, limits
 from resolver.cases import ledger
+from resolver.decisions import advice
+from resolver.decisions.packs import Pack
+from resolver.decisions.sightings import CONSUMER, Sighting, unit_key
+from resolver.decisions.state import UnitState
+from resolver.decisions.verdict import Verdict
+from resolver.goods.registry import slips
 from resolver.models import Scan
-from resolver.registry import slips
 from resolver.scans import recording, verifying
 from resolver.scans.checks import Check, settle
 from resolver.scans.verifying import SHOPPER_LIMIT
 from resolver.units import store
-from resolver.verdicts import advice
-from resolver.verdicts.packs import Pack
-from resolver.verdicts.sightings import CONSUMER, Sighting, unit_key
-from resolver.verdicts.state import UnitState
-from resolver.verdicts.verdict import Verdict
 
 _PURPOSES = ("HTTP_SEC_PURPOSE", "HTTP_PURPOSE", "HTTP_X_PURPOSE", "HTTP_X_MOZ")
 # CUBOT makes phones.

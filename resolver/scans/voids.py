@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from uuid import UUID
 
-from resolver.containers import store
+from resolver.decisions.sightings import SHIPPING, Sighting
+from resolver.goods.containers import store
 from resolver.models import ContainerScan, Scan, ShippingVoid
 from resolver.scans import containers
-from resolver.verdicts.sightings import SHIPPING, Sighting
 
 _REASON = "The shipping was voided."
 _HELD = ("at", "gln", "lat", "lon", "event_id", "container")

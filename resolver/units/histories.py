@@ -4,11 +4,11 @@ from typing import Any
 
 import orjson
 
-from resolver.verdicts.journeys import Journey
-from resolver.verdicts.marks import Mark
-from resolver.verdicts.sightings import CONSUMER_RANK, Event
-from resolver.verdicts.signs import Signs
-from resolver.verdicts.state import UnitState
+from resolver.decisions.journeys import Journey
+from resolver.decisions.marks import Mark
+from resolver.decisions.sightings import CONSUMER_RANK, Event
+from resolver.decisions.signs import Signs
+from resolver.decisions.state import UnitState
 
 # Stored by name, and only where they are not blank.
 _NAMED = ("retracted_scans", "signs", "has_reversals", "retail_journey", "lots", "months")

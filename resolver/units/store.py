@@ -14,12 +14,12 @@ from django.db import transaction
 
 from closient.gs1 import DigitalLink
 from closient.lib.db import citus, sql
+from resolver.decisions.packs import BLANK, Pack
+from resolver.decisions.policy import Policy, Registration
+from resolver.decisions.sightings import Sighting
+from resolver.decisions.state import UnitState
+from resolver.decisions.verdict import Verdict, judge
 from resolver.units import histories, withdrawals
-from resolver.verdicts.packs import BLANK, Pack
-from resolver.verdicts.policy import Policy, Registration
-from resolver.verdicts.sightings import Sighting
-from resolver.verdicts.state import UnitState
-from resolver.verdicts.verdict import Verdict, judge
 
 # Four kinds of row in one round trip: the kind, its key, its small facts as JSON, and two long texts.
 _READ = """

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 
+from resolver.decisions.withdrawals import Block, Scope, Withdrawals
 from resolver.models import LotBlock, Recall, RecallStatus, WithdrawalStamp
-from resolver.verdicts.withdrawals import Block, Scope, Withdrawals
 
 MOST_KEPT = 10_000
 

@@ -12,7 +12,7 @@ from products import prefix_check
 from products.models import Product
 from resolver.cases import reviews, shops
 from resolver.models import Case, Delivery, Scan, Watermark
-from resolver.overview import rollups
+from resolver.scans import rollups
 from tests.actors import GTIN, Api, Unit, at, day, gln, new_unit, ok, refused, with_check_digit
 
 CASES = "/resolver/api/v1/cases"

@@ -9,9 +9,9 @@ from types import SimpleNamespace
 import pytest
 from django.utils import timezone
 
+from resolver.cases.webhooks import sender, transport
+from resolver.cases.webhooks.targets import is_public
 from resolver.models import Case, Delivery, Scan, Webhook
-from resolver.webhooks import sender, transport
-from resolver.webhooks.targets import is_public
 from tests.actors import at, ok, refused
 from tests.certificates import self_signed
 from tests.receiver import receiving
@@ -79,7 +79,7 @@ def test_a_scan_whose_delivery_cannot_be_queued_is_not_recorded(
     transactional_db, hook, till, unit, monkeypatch
 ):
     till("Toronto").sell(unit, at(days=1))
-    monkeypatch.setattr("resolver.webhooks.outbox._delivery", None)
+    monkeypatch.setattr("resolver.cases.webhooks.outbox._delivery", None)
     refused(till("Tokyo").get(unit.url, lat=1, lon=1), 500)
     assert (Scan.objects.count(), Case.objects.count()) == (1, 0)
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from closient.lib.web.errors import BadRequest
-from resolver.links import paths, types
+from resolver.public.links import paths, types
 from tests.actors import GTIN, PUBLIC_DATA, Api, needs_public_data, ok, refused
 
 ROOT, PAGE, BRAND = f"/01/{GTIN}", f"http://testserver/p/01/{GTIN}", "https://brand.example"

@@ -9,8 +9,7 @@ from django.utils import timezone
 
 from closient import jobs
 from resolver.models import Scan, TotalDay, Watermark
-from resolver.overview import rollups
-from resolver.scans import purging
+from resolver.scans import purging, rollups
 from tests.actors import Api, backdate_scans, new_unit
 
 

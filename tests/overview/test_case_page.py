@@ -6,9 +6,9 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from resolver.decisions import rules
 from resolver.models import Case
 from resolver.overview import anomalies, plot
-from resolver.verdicts import rules
 from tests.actors import CITIES, GTIN, Till, Unit, at, gln, new_unit, with_check_digit
 
 

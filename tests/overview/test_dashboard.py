@@ -11,8 +11,8 @@ from django.utils import timezone
 from products import reports
 from products.models import Product
 from resolver.models import Scan, Webhook
-from resolver.overview import rollups
 from resolver.overview.charts import bar_chart
+from resolver.scans import rollups
 from tests.actors import GTIN, Unit, day, new_unit, with_check_digit
 
 

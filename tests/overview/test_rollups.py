@@ -7,7 +7,7 @@ from django.db import connection, connections, transaction
 from django.utils import timezone
 
 from resolver.models import ProductDay, Scan, TotalDay, Watermark
-from resolver.overview import rollups
+from resolver.scans import rollups
 from tests.actors import GTIN, backdate_scans, day, new_unit, with_check_digit
 
 pytestmark = pytest.mark.django_db(transaction=True)

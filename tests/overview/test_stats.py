@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from products import catalog, claims
-from resolver.overview import owners, rollups
+from resolver.scans import owners, rollups
 from tests.actors import GTIN, day, gln, new_unit, ok, refused
 
 STATS = "/resolver/api/v1/stats"

@@ -5,14 +5,14 @@ from urllib.parse import quote
 
 import pytest
 
+from resolver.decisions import advice
+from resolver.decisions.packs import Pack
+from resolver.decisions.policy import Registration
+from resolver.decisions.state import UnitState
+from resolver.decisions.verdict import judge
+from resolver.goods.recalls.editing import open_recall
 from resolver.models import Scan
-from resolver.recalls.editing import open_recall
 from resolver.scans.schemas import Advice
-from resolver.verdicts import advice
-from resolver.verdicts.packs import Pack
-from resolver.verdicts.policy import Registration
-from resolver.verdicts.state import UnitState
-from resolver.verdicts.verdict import judge
 from tests.actors import CHECK, GTIN, Unit, gln, ok, refused, yymmdd
 
 CODE = f"(01){GTIN}"

@@ -10,7 +10,7 @@ import pytest
 from django.conf import settings
 
 from products import labels
-from resolver.pages import wording
+from resolver.public.pages import wording
 from tests.actors import GTIN, Api
 
 RESOLVER = Path(__file__).parents[2] / "resolver"

@@ -1,8 +1,8 @@
 import pytest
 from django.contrib.auth.models import Permission, User
 
+from resolver.goods.recalls import editing
 from resolver.models import Recall
-from resolver.recalls import editing
 from tests.actors import GTIN, ok
 from tests.recalls.routes import API, UNCATALOGUED, url
 

@@ -5,8 +5,8 @@ import pytest
 from closient.lib.web.errors import Invalid
 from closient.lib.web.ids import short
 from products.models import Product
+from resolver.goods.recalls import editing
 from resolver.models import Recall, RecallEvent, WithdrawalStamp
-from resolver.recalls import editing
 from tests.actors import GTIN, ok, refused
 from tests.recalls.routes import API, ENDED, OF_PRODUCT, UNCATALOGUED, url
 

@@ -7,8 +7,8 @@ import pytest
 from django.db import connection, transaction
 
 from closient.lib.web.ids import short
+from resolver.goods.recalls import editing
 from resolver.models import Recall
-from resolver.recalls import editing
 from tests.actors import GTIN, ok, refused, with_check_digit
 from tests.processes import wait_for
 from tests.recalls.routes import ENDED, FEED, UNCATALOGUED, titles, url

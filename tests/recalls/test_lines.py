@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from resolver.recalls import lines
-from resolver.recalls.fields import lot_entry
+from resolver.goods.recalls import lines
+from resolver.goods.recalls.fields import lot_entry
 
 LOTS = st.text('Aa1to -.,;*?"/', min_size=1, max_size=20).map(str.strip).filter(bool)
 ENTRIES = LOTS | LOTS.map(lambda lot: {"prefix": lot}) | LOTS.map(lambda lot: {"from": lot, "to": lot})

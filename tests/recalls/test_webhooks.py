@@ -1,8 +1,8 @@
 import json
 
+from resolver.cases.webhooks import sender
+from resolver.goods.recalls import editing
 from resolver.models import Delivery
-from resolver.recalls import editing
-from resolver.webhooks import sender
 from tests.actors import ok
 from tests.recalls.routes import ENDED, UNCATALOGUED, url
 from tests.receiver import receiving

@@ -3,7 +3,7 @@
 from itertools import combinations, permutations
 from math import inf
 
-from resolver.verdicts.places import distance_km
+from resolver.decisions.places import distance_km
 
 MINUTE = 60
 VISIT, CLOCKS = 10 * MINUTE, 15 * MINUTE

@@ -4,8 +4,8 @@ from random import Random
 
 import pytest
 
+from resolver.decisions.sightings import Sighting
 from resolver.scans import recording, retractions
-from resolver.verdicts.sightings import Sighting
 from tests.actors import gln, new_unit
 from tests.rules import reference
 

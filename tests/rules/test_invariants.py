@@ -3,11 +3,11 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from resolver.decisions.policy import Policy, Registration
+from resolver.decisions.sightings import RETAIL_KINDS, Sighting
+from resolver.decisions.state import UnitState
+from resolver.decisions.verdict import judge
 from resolver.units import histories
-from resolver.verdicts.policy import Policy, Registration
-from resolver.verdicts.sightings import RETAIL_KINDS, Sighting
-from resolver.verdicts.state import UnitState
-from resolver.verdicts.verdict import judge
 from tests.actors import CITIES, Api, Unit, at, gln, new_unit, ok
 
 times = st.integers(0, 40).map(lambda n: n * 200.0) | st.integers(0, 10**7).map(float)

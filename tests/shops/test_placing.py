@@ -7,10 +7,10 @@ from django.utils import timezone
 
 from orgs import keys
 from orgs.models import ApiKey, Organization
+from resolver.decisions.places import EARTH_RADIUS_KM, distance_km
+from resolver.decisions.sightings import CONSUMER, SALE, Sighting
 from resolver.models import Shop
-from resolver.shops.placing import placed
-from resolver.verdicts.places import EARTH_RADIUS_KM, distance_km
-from resolver.verdicts.sightings import CONSUMER, SALE, Sighting
+from resolver.scans.shops.placing import placed
 from tests.actors import gln as numbered
 
 A, B, C = map(numbered, range(3))

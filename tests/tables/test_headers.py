@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from closient.lib.tables import Options, Table, TableError
-from resolver.registry.tables import COLUMNS, REQUIRED
+from resolver.goods.registry.tables import COLUMNS, REQUIRED
 from tests.tables.files import saved, workbook
 
 

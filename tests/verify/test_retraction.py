@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 
 from resolver.models import Scan, TotalDay
-from resolver.overview import rollups
+from resolver.scans import rollups
 from tests.actors import GTIN, Api, at, gln, new_unit, ok, refused
 
 SCANS = "/resolver/api/v1/scans"

@@ -11,8 +11,8 @@ from closient.gs1.epc_urns import read_sgln_urn, read_sgtin_urn, urn_scheme
 from closient.gs1.errors import quoted
 from closient.gs1.ssccs import find_sscc
 from orgs.locations import Location, LocationError
-from resolver.containers.keys import SSCC
-from resolver.verdicts.sightings import unit_key
+from resolver.decisions.sightings import unit_key
+from resolver.goods.containers.keys import SSCC
 
 # Nearly every EPC is one of these, with nothing to decode in its serial.
 _PLAIN_SGTIN = re.compile(r"(urn:epc:id:sgtin:[0-9]+\.[0-9]+\.)([!-$&-~]{1,20})")

@@ -12,10 +12,10 @@ from closient.gs1 import Gs1Error
 from closient.gs1.errors import quoted
 from closient.lib.web.schemas import moment
 from orgs.locations import Location
-from resolver.containers.keys import is_unit
 from resolver.epcis.reading import ilmd
 from resolver.epcis.reading.epcs import Printed, read_epc, read_place
 from resolver.epcis.reading.parts import EPC_LISTS, INPUTS, Epcs, Fields, Part, Path
+from resolver.goods.containers.keys import is_unit
 
 PIECE = 5000
 # Where a GTIN would stand, for keys that have none.

@@ -12,9 +12,9 @@ from closient.lib.db.migrate import ensure_migrated
 from closient.lib.tables import Fault, Options, Row, Table, TableError
 from closient.lib.tables.progress import Progress, add_table_arguments
 from products.models import TRUSTED, Product
+from resolver.decisions.policy import Policy
+from resolver.goods.registry import issuing, registries, tables
 from resolver.models import Registry
-from resolver.registry import issuing, registries, tables
-from resolver.verdicts.policy import Policy
 
 BATCH = 10_000
 

@@ -1,0 +1,86 @@
+"""One scan of one unit, as the rules see it."""
+
+import hashlib
+from typing import NamedTuple
+from uuid import UUID
+
+from resolver.decisions.packs import BLANK, Pack
+
+CONSUMER, RECEIVING, SALE, RETURN, VOID, SHIPPING = (
+    "consumer",
+    "receiving",
+    "sale",
+    "return",
+    "void",
+    "shipping",
+)
+# In the order that they are taken to have happened in, when their times are equal. Their places are stored.
+RETAIL_KINDS = (RECEIVING, SALE, RETURN, VOID, SHIPPING)
+KINDS = (CONSUMER, *RETAIL_KINDS)
+# Scans this close together at one place are one visit to the till.
+REPEAT_SECONDS = 600
+
+
+def unit_key(gtin: str, serial: str) -> str:
+    """All lengths of one GTIN are one unit."""
+    return gtin.zfill(14) + serial
+
+
+class Sighting(NamedTuple):
+    key: str
+    kind: str
+    at: float
+    retailer: str = ""
+    gln: str = ""
+    lat: float | None = None
+    lon: float | None = None
+    event_id: str = ""
+    shopper: str = ""
+    # Through a page, where coming back within minutes is a reload and not a new scan.
+    is_visit: bool = False
+    pack: Pack = BLANK
+    # The event id of the sale that a void is about.
+    cancels: str = ""
+    batch_id: UUID | None = None
+    # The time zone of the shop, if its retailer has listed one.
+    zone: str = ""
+    # The key of the case or pallet that was scanned, if the unit itself was not.
+    container: str = ""
+
+
+class Event(NamedTuple):
+    """A scan in a unit's history. The field order is the stored format.
+
+    `who` is a retailer's id or a shopper's pseudonym. Only a sale has a `place`.
+    """
+
+    at: float
+    rank: int
+    who: str
+    gln: str
+    number: int
+    place: str
+    lat: float | None
+    lon: float | None
+    # A short hash of a sale's event id, or of the one that a void cancels.
+    reference: str = ""
+
+    @classmethod
+    def of(cls, scan: Sighting, number: int) -> "Event":
+        """A receiver with no fix often reports 0, 0."""
+        lat, lon = (scan.lat, scan.lon) if scan.lat or scan.lon else (None, None)
+        named = scan.cancels if scan.kind == VOID else scan.event_id if scan.kind == SALE else ""
+        reference = named and hashlib.blake2b(named.encode(), digest_size=5).hexdigest()
+        who = scan.retailer or scan.shopper
+        return cls(scan.at, KINDS.index(scan.kind), who, scan.gln, number, "", lat, lon, reference)
+
+    @property
+    def is_placed(self) -> bool:
+        return bool(self.gln) or self.lat is not None
+
+    def order(self) -> tuple[object, ...]:
+        """Nothing in it depends on when the scan arrived."""
+        return self.at, self.rank, self.who, self.gln, self.lat or 0, self.lon or 0, self.reference
+
+
+CONSUMER_RANK, RECEIVING_RANK, SALE_RANK, RETURN_RANK, VOID_RANK, SHIPPING_RANK = range(len(KINDS))

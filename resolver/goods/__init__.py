@@ -1,0 +1,1 @@
+"""What is declared about goods: the serial registry, recalls and containers."""

@@ -1,0 +1,113 @@
+from typing import Annotated, Any
+from uuid import UUID
+
+from django.db.models import QuerySet
+from ninja import Path, Query, Router
+from pydantic import AfterValidator
+
+from closient.lib.web.ids import find
+from closient.lib.web.openapi import TRUSTED_OWNER, Terms
+from closient.lib.web.pagination import Page
+from orgs.auth import KeyedRequest, editor_key
+from products import catalog
+from products.api.schemas import GtinPath
+from resolver.cases.webhooks.events import describe
+from resolver.decisions.withdrawals import Scope
+from resolver.goods.recalls import editing, feed, schemas
+from resolver.goods.recalls.fields import lot_entry
+from resolver.models import Recall
+
+router = Router()
+describe(router, "recall.opened", schemas.RecallDelivery, "A recall was opened")
+describe(router, "recall.closed", schemas.RecallDelivery, "A recall was terminated")
+
+LotPath = Annotated[
+    Annotated[str, AfterValidator(lot_entry)], Path(description="In any letter case.", example="L1")
+]
+
+
+def _of_product(gtin: str, filters: schemas.RecallFilters) -> QuerySet[Recall]:
+    recalls = Recall.objects.filter(gtin=gtin)
+    return recalls.filter(status=filters.status) if filters.status else recalls
+
+
+def _coverages(recalls: QuerySet[Recall], lot: str) -> dict[UUID, str]:
+    """Of the recalls that cover the lot, or may cover some of its packs."""
+    found = {}
+    for row in recalls.values_list("id", "title", "lots", "expiry_from", "expiry_to"):
+        scope = Scope.of(*row)
+        if scope.covers([lot], []):
+            found[scope.id] = "whole_lot"
+        elif scope.cannot_tell([lot], []):
+            found[scope.id] = "by_expiry"
+    return found
+
+
+def _detail(request: KeyedRequest, recall: Recall) -> dict[str, Any]:
+    is_owner = catalog.trusted_gtins(request.auth.organization).filter(gtin=recall.gtin).exists()
+    return schemas.shown(recall) | {"history": recall.events.order_by("id") if is_owner else None}
+
+
+@router.get("/products/{gtin}/recalls", response=Page[schemas.RecallRecord], summary="List a GTIN's recalls")
+@Terms(looks_up=False)
+def list_recalls(
+    request: KeyedRequest, gtin: GtinPath, filters: Query[schemas.RecallFilters]
+) -> dict[str, Any]:
+    """The latest opened first, ended ones too. The GTIN need not be in the catalog."""
+    return filters.of(_of_product(gtin, filters))
+
+
+@router.post(
+    "/products/{gtin}/recalls", response={201: schemas.RecallDetail}, auth=editor_key, summary="Open a recall"
+)
+@Terms(TRUSTED_OWNER, conflict=f"The GTIN has {editing.MAX_ONGOING:,} ongoing recalls already.")
+def create_recall(request: KeyedRequest, gtin: GtinPath, body: schemas.NewRecall) -> dict[str, Any]:
+    organization, values = request.auth.acting_for(body), body.given("organization_id")
+    return _detail(request, editing.open_recall(gtin, organization, request.auth.actor, values))
+
+
+@router.get(
+    "/products/{gtin}/batches/{text:lot}/recalls",
+    response=Page[schemas.LotRecall],
+    summary="List a lot's recalls",
+)
+@Terms(looks_up=False)
+def list_lot_recalls(
+    request: KeyedRequest, gtin: GtinPath, lot: LotPath, filters: Query[schemas.RecallFilters]
+) -> dict[str, Any]:
+    """Those that name the lot or cover every pack, and those whose dates may cover some of its packs."""
+    coverages = _coverages(_of_product(gtin, filters), lot)
+    page = filters.of(Recall.objects.filter(pk__in=coverages))
+    return page | {"data": [schemas.shown(row) | {"coverage": coverages[row.id]} for row in page["data"]]}
+
+
+@router.get("/recalls", response=Page[schemas.RecallRecord], summary="Poll for changed recalls")
+def poll_recalls(request: KeyedRequest, params: Query[schemas.FeedParams]) -> dict[str, Any]:
+    """Every GTIN's recalls, ended ones too, the latest changed first.
+
+    Read every page in order, and only then keep the greatest `updated_at` as the next `updated_since`.
+    A recall may come twice, and none is missed.
+    """
+    return feed.page(params.updated_since, params)
+
+
+@router.get("/recalls/{recall_id}", response=schemas.RecallDetail, summary="Get a recall")
+def get_recall(request: KeyedRequest, recall_id: str) -> dict[str, Any]:
+    return _detail(request, find(Recall.objects.all(), recall_id, "recall"))
+
+
+@router.patch(
+    "/recalls/{recall_id}",
+    response=schemas.RecallDetail,
+    auth=editor_key,
+    summary="Change or terminate a recall",
+)
+@Terms(
+    f"{TRUSTED_OWNER} Only staff change a recall that staff opened.",
+    conflict="The recall is terminated, which is final.",
+)
+def update_recall(request: KeyedRequest, recall_id: str, body: schemas.RecallChanges) -> dict[str, Any]:
+    organization, recall = request.auth.acting_for(body), find(Recall.objects.all(), recall_id, "recall")
+    changes = body.given("organization_id", "note")
+    changed = editing.change(recall, request.auth.actor, changes, body.note or "", organization=organization)
+    return _detail(request, changed)

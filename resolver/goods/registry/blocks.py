@@ -1,0 +1,170 @@
+"""Blocking serials and lots. Each block stands alone, and only its own undoing lifts it.
+
+Of several that stand, verdicts show the latest, but a recall never hides another reason: it opens no case.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from django.db.models import DateTimeField, F, Min, OuterRef, QuerySet, Subquery, TextField, Value
+from django.db.models.functions import Coalesce, NullIf, Trim, Upper
+from django.utils import timezone
+
+from closient.lib.web.errors import Invalid, NotFound
+from orgs.models import Organization
+from resolver.decisions.packs import folded
+from resolver.goods.registry import registries
+from resolver.models import BlockReason, LotBlock, Registry, Serial, SerialBlock
+from resolver.units import withdrawals
+
+MAX_BLOCKED_LOTS = 10_000
+_FOLDED_LOT = Upper(Trim("lot"))
+
+
+@contextmanager
+def editing(
+    gtin: str, owner: Organization, lot: str | None, serials: Sequence[str] | None
+) -> Iterator[Registry]:
+    """A lot's block is evidence only against the serials registered in it, so only theirs are reviewed."""
+    affected = list(serials or [])
+    with registries.editing(gtin, owner, affected) as registry:
+        yield registry
+        if lot:
+            keys = _in_lot(registry, lot).values_list("key", flat=True)[: registries.FEW_SERIALS + 1]
+            affected += [key[14:] for key in keys]
+
+
+def block_serials(registry: Registry, serials: Sequence[str], reason: str) -> int:
+    """A serial need not be registered to be blocked. Returns how many were not blocked so already."""
+    keys, now = {registry.gtin + serial for serial in serials}, timezone.now()
+    already = set(_standing(registry, keys).filter(reason=reason).values_list("key", flat=True))
+    _standing(registry, keys).filter(reason=reason, event=0).update(at=now)
+    owner = registry.organization_id
+    add(registry, [SerialBlock(key=key, organization_id=owner, reason=reason, at=now) for key in keys])
+    return len(keys - already)
+
+
+def unblock_serials(registry: Registry, serials: Sequence[str], reason: str | None) -> int:
+    """With no reason, it lifts every block. Returns how many serials lost one."""
+    keys = {registry.gtin + serial for serial in serials}
+    rows = _standing(registry, keys).filter(reason__in=[reason] if reason else BlockReason.values)
+    lifted = set(rows.values_list("key", flat=True))
+    rows.filter(event=0).delete()
+    rows.update(is_lifted=True)
+    settle(registry, keys)
+    return len(lifted)
+
+
+def add(registry: Registry, rows: Sequence[SerialBlock]) -> None:
+    SerialBlock.objects.bulk_create(rows, ignore_conflicts=True)
+    settle(registry, {row.key for row in rows})
+
+
+def remove(registry: Registry, rows: Sequence[SerialBlock]) -> None:
+    SerialBlock.objects.filter(id__in=[row.id for row in rows]).delete()
+    settle(registry, {row.key for row in rows})
+
+
+def settle(registry: Registry, keys: Collection[str]) -> None:
+    """Make these serials' own rows, which verdicts read, agree with the blocks that stand."""
+    standing, changes = defaultdict(list), defaultdict(list)
+    for key, reason in _standing(registry, keys).order_by("at", "id").values_list("key", "reason"):
+        standing[key].append(reason)
+    serials = registry.serials()
+    stored = dict(serials.filter(key__in=keys).values_list("key", "blocked_reason"))
+    for key in keys:
+        if (shown := _shown(standing[key])) != stored.get(key, ""):
+            changes[shown].append(key)
+    freed = serials.filter(key__in=changes.pop("", []))
+    freed.filter(is_issued=False, is_exempt=False).delete()
+    freed.update(blocked_reason="", blocked_at=None)
+    for reason, changed in changes.items():
+        rows = (
+            _standing(registry, changed).filter(reason=reason).values_list("key").annotate(Min("created_at"))
+        )
+        same = {"organization_id": registry.organization_id, "is_issued": False, "blocked_reason": reason}
+        Serial.objects.bulk_create(
+            (Serial(key=key, blocked_at=since, **same) for key, since in rows),
+            update_conflicts=True,
+            unique_fields=["key", "organization"],
+            update_fields=["blocked_reason", "blocked_at"],
+        )
+
+
+def block_lot(registry: Registry, lot: str, reason: str) -> int:
+    """Returns how many registered serials that changed."""
+    if not folded(lot):
+        raise Invalid("lot", "A lot is more than spaces.")
+    reasons = _reasons_of(registry, lot)
+    _store_lot(registry, lot, [*(other for other in reasons if other != reason), reason])
+    if _lot_blocks(registry).count() > MAX_BLOCKED_LOTS:
+        raise Invalid("lot", f"A product has at most {MAX_BLOCKED_LOTS:,} blocked lots.")
+    return 0 if reason in reasons else _in_lot(registry, lot).exclude(blocked_reason=reason).count()
+
+
+def unblock_lot(registry: Registry, lot: str, reason: str | None) -> int:
+    """With no reason, it lifts every block. Returns how many registered serials that freed."""
+    reasons = _reasons_of(registry, lot)
+    if not reasons and not _in_lot(registry, lot).exists():
+        raise NotFound(f"The lot {lot!r} is not blocked, and no serial of this product is registered in it.")
+    left = [other for other in reasons if reason and other != reason]
+    _store_lot(registry, lot, left)
+    return _in_lot(registry, lot).filter(blocked_reason="").count() if reasons and not left else 0
+
+
+def with_blocks(registry: Registry) -> QuerySet[Serial]:
+    """Its serials, each with the `reason` and the time (`since`) of its own block, or else of its lot's."""
+    of_lot = _lot_blocks(registry).filter(lot=Upper(Trim(OuterRef("lot"))))
+    own_reason = NullIf(F("blocked_reason"), Value(""), output_field=TextField())
+    return registry.serials().annotate(
+        reason=Coalesce(own_reason, Subquery(of_lot.values("reason"))),
+        since=Coalesce("blocked_at", Subquery(of_lot.values("blocked_at")), output_field=DateTimeField()),
+    )
+
+
+def printable(registry: Registry) -> QuerySet[Serial]:
+    """Its registered serials that are not blocked, themselves or by their lot."""
+    unblocked = registry.serials().filter(is_issued=True, blocked_at=None)
+    return unblocked.alias(folded=_FOLDED_LOT).exclude(folded__in=_lot_blocks(registry).values("lot"))
+
+
+def _shown(reasons: Iterable[str]) -> str:
+    """`reasons` has the latest last."""
+    return ["", *sorted(reasons, key=lambda reason: reason != BlockReason.RECALLED)][-1]
+
+
+def _standing(registry: Registry, keys: Collection[str]) -> QuerySet[SerialBlock]:
+    return SerialBlock.objects.filter(key__in=keys, organization=registry.organization_id, is_lifted=False)
+
+
+def _reasons_of(registry: Registry, lot: str) -> list[str]:
+    block = _lot_blocks(registry).filter(lot=folded(lot)).first()
+    return [*block.other_reasons, block.reason] if block else []
+
+
+def _store_lot(registry: Registry, lot: str, reasons: list[str]) -> None:
+    stored, shown = _lot_blocks(registry).filter(lot=folded(lot)), _shown(reasons)
+    others = [reason for reason in reasons if reason != shown]
+    if stored.filter(reason=shown).update(other_reasons=others):
+        return
+    stored.delete()
+    if shown:
+        owner, now = registry.organization_id, timezone.now()
+        LotBlock.objects.create(
+            gtin=registry.gtin,
+            organization_id=owner,
+            lot=folded(lot),
+            reason=shown,
+            other_reasons=others,
+            blocked_at=now,
+        )
+    withdrawals.renew_stamp(registry.gtin)
+
+
+def _lot_blocks(registry: Registry) -> QuerySet[LotBlock]:
+    return LotBlock.objects.filter(gtin=registry.gtin, organization=registry.organization_id)
+
+
+def _in_lot(registry: Registry, lot: str) -> QuerySet[Serial]:
+    return registry.serials().alias(folded=_FOLDED_LOT).filter(folded=folded(lot))

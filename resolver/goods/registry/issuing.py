@@ -1,0 +1,121 @@
+"""Registering serials, and minting new ones."""
+
+import secrets
+import string
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from math import ceil, log2
+from typing import NamedTuple
+
+from closient.gs1 import MAX_VALUE_LENGTH
+from closient.lib.db import sql
+from closient.lib.web.errors import Invalid
+from resolver.decisions.policy import CHARSETS, Policy
+from resolver.goods.registry.registries import policy_of
+from resolver.models import Registry
+
+RANDOM_BITS = 58
+# A guess must hit an issued serial less often than this, as for Europe's medicines.
+GUESSING_ODDS = 10_000
+# Without 0, 1, I and O, which people confuse, and Y and Z, which keyboard layouts swap.
+_READABLE = "23456789ABCDEFGHJKLMNPQRSTUVWX"
+
+# By hand, because building a million model instances takes longer than storing them.
+_REGISTER = """
+    WITH written AS (
+        INSERT INTO resolver_serial AS held (
+            key, organization_id, is_issued, lot, expiry, blocked_reason, commissioning)
+        SELECT %(gtin)s || serial, %(owner)s, true, lot, expiry, '', commissioning
+        FROM json_to_recordset(%(serials)s) AS new (serial text, lot text, expiry date, commissioning bigint)
+        ON CONFLICT (key, organization_id) DO UPDATE SET
+            is_issued = true,
+            commissioning = excluded.commissioning,
+            lot = coalesce(nullif(excluded.lot, ''), held.lot),
+            expiry = coalesce(excluded.expiry, held.expiry)
+        WHERE NOT held.is_issued OR excluded.lot NOT IN ('', held.lot)
+            OR coalesce(excluded.expiry, held.expiry) IS DISTINCT FROM held.expiry
+        RETURNING xmax = 0 AS is_new
+    )
+    SELECT count(*) FILTER (WHERE is_new), count(*) FILTER (WHERE NOT is_new) FROM written
+"""
+
+
+class Issued(NamedTuple):
+    serial: str
+    lot: str = ""
+    expiry: date | None = None
+
+
+def check_format(policy: Policy, serial: str) -> None:
+    """Every scan of such a serial would be an alarm, so it is better refused now."""
+    if fault := policy.fault_in(serial):
+        raise ValueError(f"{serial!r} breaks this product's serial policy: {fault}.")
+
+
+def register(
+    registry: Registry, serials: Iterable[Issued], commissionings: Mapping[str, int] | None = None
+) -> Counter[str]:
+    """Count each as created, updated or skipped. A blank lot or expiry keeps the stored one.
+
+    `commissionings` gives, by serial, the id of the EPCIS event that registers it.
+    """
+    rows, total = dict[str, dict[str, object]](), 0
+    for serial, lot, expiry in serials:
+        total += 1
+        row: dict[str, object] = {"serial": serial, "lot": lot, "expiry": expiry}
+        if serial in rows:
+            row = rows[serial] | {name: value for name, value in row.items() if value}
+        rows[serial] = row
+    for serial, event in (commissionings or {}).items():
+        rows[serial]["commissioning"] = event
+    listed = sql.json([rows[serial] for serial in sorted(rows)])
+    [(created, updated)] = sql.rows(
+        _REGISTER, gtin=registry.gtin, owner=registry.organization_id, serials=listed
+    )
+    registry.has_serials |= total > 0
+    return Counter(created=created, updated=updated, skipped=total - created - updated)
+
+
+def unregister(registry: Registry, serials: Sequence[str]) -> None:
+    """A serial's block or exemption stays."""
+    rows = registry.serials().filter(key__in=[registry.gtin + serial for serial in serials])
+    rows.filter(blocked_reason="", is_exempt=False).delete()
+    rows.update(is_issued=False, lot="", expiry=None, commissioning=None)
+    registry.has_serials = registry.serials().filter(is_issued=True).exists()
+
+
+def generate(registry: Registry, count: int, lot: str, expiry: date | None) -> list[str]:
+    policy = policy_of(registry)
+    alphabet, length = _pattern(policy, registry.serials().count() + count)
+    fresh: set[str] = set()
+    while len(fresh) < count:
+        drawn = {policy.prefix + _random_text(alphabet, length) for _ in range(count - len(fresh))}
+        taken = registry.serials().filter(key__in=[registry.gtin + serial for serial in drawn])
+        fresh |= drawn - {row.serial for row in taken}
+    register(registry, (Issued(serial, lot, expiry) for serial in fresh))
+    return sorted(fresh)
+
+
+def _pattern(policy: Policy, issued: int) -> tuple[str, int]:
+    allowed = CHARSETS[policy.charset or "gs1"]
+    room = (policy.max_length or MAX_VALUE_LENGTH) - len(policy.prefix)
+    widest = "".join(c for c in string.digits + string.ascii_letters if c in allowed)
+    for alphabet in (_READABLE, widest):
+        wanted = max(ceil(RANDOM_BITS / log2(len(alphabet))), (policy.min_length or 0) - len(policy.prefix))
+        length = min(room, wanted)
+        if allowed.issuperset(alphabet) and len(alphabet) ** length >= issued * GUESSING_ODDS:
+            return alphabet, length
+    raise Invalid(
+        "count",
+        f"The serial policy leaves {room} characters free, too few for {issued:,} serials to be "
+        "unguessable. Raise max_length, shorten the prefix or widen the charset.",
+    )
+
+
+def _random_text(alphabet: str, length: int) -> str:
+    number, characters = secrets.randbelow(len(alphabet) ** length), []
+    for _ in range(length):
+        number, digit = divmod(number, len(alphabet))
+        characters.append(alphabet[digit])
+    return "".join(characters)

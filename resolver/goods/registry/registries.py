@@ -1,0 +1,84 @@
+"""A trusted owner's registry for one product, and its policy."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any
+
+from django.db import transaction
+
+from closient.gs1 import MAX_VALUE_LENGTH
+from closient.lib.web.errors import Invalid
+from orgs.models import Organization
+from products import catalog
+from products.models import Product
+from resolver.cases import reviews
+from resolver.decisions.policy import Policy
+from resolver.models import Registry
+
+# Past this, it is cheaper to review every open case than to look each serial up.
+FEW_SERIALS = 10_000
+
+
+def find(gtin: str, owner: Organization, *, lock: bool = False) -> Registry:
+    return of(catalog.find(gtin, lock=lock), owner)
+
+
+def of(product: Product, owner: Organization) -> Registry:
+    """An owner that has declared nothing gets an empty one, which is not yet stored."""
+    catalog.require_trusted_owner(product, owner)
+    stored = Registry.objects.filter(gtin=product.gtin, organization=owner).first()
+    return stored or Registry(gtin=product.gtin, organization=owner)
+
+
+@contextmanager
+def locked(gtin: str, owner: Organization) -> Iterator[Registry]:
+    """One writer at a time for each product."""
+    with transaction.atomic():
+        registry = find(gtin, owner, lock=True)
+        yield registry
+        registry.save()
+
+
+@contextmanager
+def editing(gtin: str, owner: Organization, serials: Collection[str] | None = None) -> Iterator[Registry]:
+    """For a change that can alter verdicts: open cases are reviewed against it.
+
+    Name the `serials` if it alters no others. They are read once the change is made.
+    """
+    with locked(gtin, owner) as registry:
+        yield registry
+        keys = None if serials is None or len(serials) > FEW_SERIALS else [gtin + one for one in serials]
+        has_cases = reviews.flag_product(gtin, keys)
+    if has_cases:
+        # One batch now, so that the caller sees its effect. The worker does any more.
+        reviews.review_waiting(gtin, keys)
+    if serials is None or any(map(policy_of(registry).fault_in, serials)):
+        reviews.review_shared(gtin, owner.id)
+
+
+@contextmanager
+def rehearsing(gtin: str, owner: Organization) -> Iterator[Registry]:
+    """For a dry run: the change is made and then rolled back."""
+    with transaction.atomic():
+        yield find(gtin, owner, lock=True)
+        transaction.set_rollback(True)
+
+
+def importing(
+    gtin: str, owner: Organization, serials: Collection[str], dry_run: bool
+) -> AbstractContextManager[Registry]:
+    return rehearsing(gtin, owner) if dry_run else editing(gtin, owner, serials)
+
+
+def policy_of(registry: Registry) -> Policy:
+    return Policy(**registry.policy)
+
+
+def declare(registry: Registry, values: Mapping[str, Any]) -> None:
+    registry.policy = {name: value for name, value in values.items() if value}
+    policy = policy_of(registry)
+    longest = policy.max_length or MAX_VALUE_LENGTH
+    if (policy.min_length or 0) > longest:
+        raise Invalid("min_length", f"min_length is greater than max_length ({longest}).")
+    if len(policy.prefix) > longest:
+        raise Invalid("prefix", f"The prefix is longer than max_length ({longest}).")

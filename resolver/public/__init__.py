@@ -1,0 +1,1 @@
+"""What anyone can reach: labels, Digital Links and the shopper's pages."""

@@ -8,8 +8,8 @@ from benchmarks.simulation.report import Answer
 from benchmarks.simulation.story import ShopperCall, Story, TillCall
 from benchmarks.simulation.world import HOUR, PRODUCTS, SERIAL_LENGTH
 from resolver.cases import harvests
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import OPEN
-from resolver.decisions.sightings import unit_key
 from resolver.decisions.verdict import Verdict
 from resolver.models import Case
 from resolver.scans import inputs, recording, verifying
@@ -92,7 +92,7 @@ def look_up(stories: Sequence[Story]) -> list[Answer]:
     answers = []
     for start in range(0, len(stories), MAX_BATCH):
         some = stories[start : start + MAX_BATCH]
-        keys = {unit_key(story.gtin, story.serial): story for story in some}
+        keys = {UnitKey.of(story.gtin, story.serial): story for story in some}
         answers += [_answer(keys[key], unit.judge()) for key, unit in store.read(keys).items()]
     return answers
 

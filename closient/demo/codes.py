@@ -9,6 +9,7 @@ from django.views.decorators.http import require_safe
 from closient.demo import cast, story
 from closient.demo.shelf import COFFEE, TEA
 from closient.gs1 import DigitalLink, Gtin
+from resolver.decisions.keys import UnitKey
 from resolver.public.labels import images
 from resolver.public.labels.symbols import Symbology
 from resolver.public.pages.rendering import page, readable
@@ -19,7 +20,7 @@ _RECALLED = "bad", "Warning: this item is recalled"
 
 
 class Code(NamedTuple):
-    key: str
+    key: UnitKey
     tone: str
     verdict: str
     why: str
@@ -33,8 +34,18 @@ CODES = [
     Code(story.FAKE, "bad", "Suspected counterfeit", "The brand has confirmed copies of this face serum."),
     Code(story.INVENTED, "warn", "Warning: the serial does not match", "A till saw a serial never issued."),
     Code(story.RECALLED, *_RECALLED, "The brand recalled this lot of oil."),
-    Code(COFFEE, *_RECALLED, "Coffee with a recalled lot in its code, and no serial.", story.RECALLED_COFFEE),
-    Code(COFFEE, "warn", "Some packs are recalled: check yours", "The same coffee, with no lot in its code."),
+    Code(
+        UnitKey(COFFEE),
+        *_RECALLED,
+        "Coffee with a recalled lot in its code, and no serial.",
+        story.RECALLED_COFFEE,
+    ),
+    Code(
+        UnitKey(COFFEE),
+        "warn",
+        "Some packs are recalled: check yours",
+        "The same coffee, with no lot in its code.",
+    ),
     Code(
         story.EXPIRED,
         "bad",
@@ -60,7 +71,12 @@ CODES = [
         "Sold twice, but its case was dismissed: a return had gone unrecorded.",
         story.GOOD_COFFEE,
     ),
-    Code(TEA, "plain", "No serial number to check", "A code for the product alone, which has a brand link."),
+    Code(
+        UnitKey(TEA),
+        "plain",
+        "No serial number to check",
+        "A code for the product alone, which has a brand link.",
+    ),
 ]
 
 
@@ -74,7 +90,7 @@ def codes_page(request: HttpRequest) -> HttpResponse:
 
 def _card(code: Code) -> dict[str, Any]:
     lot = code.lot or story.LOTS.get(code.key)
-    link = DigitalLink(Gtin.parse(code.key[:14]), lot=lot, serial=code.key[14:] or None)
+    link = DigitalLink(Gtin.parse(code.key.gtin), lot=lot, serial=code.key.serial or None)
     symbologies: dict[str, Symbology] = {"QR code": "qr", "GS1 DataMatrix": "datamatrix"}
     drawn = {name: images.svg(link, symbology, code.expiry) for name, symbology in symbologies.items()}
     return {

@@ -5,7 +5,8 @@ from random import Random
 
 from closient.demo.shelf import COFFEE, OIL, SERUM, TEA
 from closient.demo.shops import SHOPS
-from resolver.decisions.sightings import RECEIVING, RETURN, Sighting, unit_key
+from resolver.decisions.keys import UnitKey
+from resolver.decisions.sightings import RECEIVING, RETURN, Sighting
 
 DAYS = 30
 OIL_PREFIX = "EV"
@@ -28,11 +29,11 @@ def scans() -> list[Sighting]:
     return made
 
 
-def _key(rng: Random, gtin: str) -> str:
-    return unit_key(gtin, f"{OIL_PREFIX if gtin == OIL else ''}{rng.getrandbits(32):08X}")
+def _key(rng: Random, gtin: str) -> UnitKey:
+    return UnitKey.of(gtin, f"{OIL_PREFIX if gtin == OIL else ''}{rng.getrandbits(32):08X}")
 
 
-def _honest(rng: Random, key: str, days_ago: float) -> Iterator[Sighting]:
+def _honest(rng: Random, key: UnitKey, days_ago: float) -> Iterator[Sighting]:
     shop = rng.choice(SHOPS)
     if rng.random() < 0.3:
         yield shop.scan(key, days_ago + rng.uniform(0.1, 2), RECEIVING)
@@ -43,7 +44,7 @@ def _honest(rng: Random, key: str, days_ago: float) -> Iterator[Sighting]:
         yield shop.scan(key, days_ago * 0.8, RETURN)
 
 
-def _copied(rng: Random, key: str, days_ago: float) -> Iterator[Sighting]:
+def _copied(rng: Random, key: UnitKey, days_ago: float) -> Iterator[Sighting]:
     first, *others = rng.sample(SHOPS, rng.randint(2, 5))
     yield first.scan(key, days_ago + 2)
     for shop in others:

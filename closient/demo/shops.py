@@ -4,6 +4,7 @@ import time
 from typing import NamedTuple
 
 from closient.demo.cast import EAST_ID, OVERSEAS_ID, WEST_ID
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.sightings import CONSUMER, SALE, Sighting
 
 DAY = 86_400
@@ -15,10 +16,10 @@ class Shop(NamedTuple):
     lat: float | None
     lon: float | None
 
-    def scan(self, key: str, days_ago: float, kind: str = SALE) -> Sighting:
+    def scan(self, key: UnitKey, days_ago: float, kind: str = SALE) -> Sighting:
         return Sighting(key, kind, time.time() - days_ago * DAY, *self)
 
-    def shopper(self, key: str, days_ago: float, number: int, offset: float | None = None) -> Sighting:
+    def shopper(self, key: UnitKey, days_ago: float, number: int, offset: float | None = None) -> Sighting:
         """With an offset, the shopper shares a position that many degrees from the shop."""
         scan = Sighting(key, CONSUMER, time.time() - days_ago * DAY, shopper=f"demo{number:012x}")
         if offset is None or self.lat is None or self.lon is None:

@@ -12,11 +12,12 @@ from closient.demo.shops import AUCKLAND, CALGARY, DEPOT, MONTREAL, SEATTLE, TOK
 from products.models import ClaimEvent
 from resolver.cases import decisions, harvests, reports
 from resolver.cases.ledger import Decision
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import CONFIRMED, DISMISSED
 from resolver.decisions.packs import Pack
 from resolver.decisions.policy import DEFAULT_MAX_SHOPPERS
 from resolver.decisions.rules import HARVEST_SERIALS
-from resolver.decisions.sightings import RECEIVING, Sighting, unit_key
+from resolver.decisions.sightings import RECEIVING, Sighting
 from resolver.goods.recalls.editing import open_recall
 from resolver.goods.registry import blocks, issuing, registries
 from resolver.models import BlockReason, Case, Cause, Link, Shop
@@ -25,12 +26,18 @@ from resolver.scans import owners, recording, rollups
 from resolver.scans.shops import directory
 
 HONEST, CLONE = "HONEST1", "CLONE1"
-CLEAN, CLONED = unit_key(GTIN, HONEST), unit_key(GTIN, CLONE)
-FAKE, TRAVELLER, CROWDED = unit_key(SERUM, "FAKE1"), unit_key(TEA, "JOURNEY1"), unit_key(SERUM, "CROWD1")
-RESTOCKED, RETURNED = unit_key(COFFEE, "RESTOCK1"), unit_key(COFFEE, "RETURN1")
-ISSUED, INVENTED, RECALLED = (unit_key(OIL, serial) for serial in ("EVGOOD0001", "EVFAKE0001", "EVBACK0001"))
-STOLEN, MISPRINTED = unit_key(OIL, "EVGONE0001"), unit_key(OIL, "EVCOPY0001")
-EXPIRED = unit_key(GTIN, "OLD1")
+CLEAN, CLONED = UnitKey.of(GTIN, HONEST), UnitKey.of(GTIN, CLONE)
+FAKE, TRAVELLER, CROWDED = (
+    UnitKey.of(SERUM, "FAKE1"),
+    UnitKey.of(TEA, "JOURNEY1"),
+    UnitKey.of(SERUM, "CROWD1"),
+)
+RESTOCKED, RETURNED = UnitKey.of(COFFEE, "RESTOCK1"), UnitKey.of(COFFEE, "RETURN1")
+ISSUED, INVENTED, RECALLED = (
+    UnitKey.of(OIL, serial) for serial in ("EVGOOD0001", "EVFAKE0001", "EVBACK0001")
+)
+STOLEN, MISPRINTED = UnitKey.of(OIL, "EVGONE0001"), UnitKey.of(OIL, "EVCOPY0001")
+EXPIRED = UnitKey.of(GTIN, "OLD1")
 LOTS = {ISSUED: "L2041", RECALLED: "L2042", STOLEN: "L2041", MISPRINTED: "L2041"}
 GOOD_COFFEE, RECALLED_COFFEE = "C120", "C310"
 
@@ -74,13 +81,13 @@ def _list_shops() -> None:
     )
 
 
-def _register_oil(cast: Cast, keys: set[str]) -> None:
+def _register_oil(cast: Cast, keys: set[UnitKey]) -> None:
     policy = {"prefix": month.OIL_PREFIX, "min_length": 10, "max_length": 10, "charset": "upper_alphanumeric"}
     lots, expiry = dict.fromkeys(keys, LOTS[ISSUED]) | LOTS, today() + timedelta(540)
     with registries.editing(OIL, cast.brand.organization) as registry:
         registries.declare(registry, {**policy, "registry_complete": True})
-        issuing.register(registry, (issuing.Issued(key[14:], lot, expiry) for key, lot in lots.items()))
-        blocks.block_serials(registry, [STOLEN[14:]], BlockReason.STOLEN)
+        issuing.register(registry, (issuing.Issued(key.serial, lot, expiry) for key, lot in lots.items()))
+        blocks.block_serials(registry, [STOLEN.serial], BlockReason.STOLEN)
 
 
 def _recall(cast: Cast) -> None:
@@ -134,7 +141,7 @@ def _incidents() -> list[Sighting]:
 
 def _harvest() -> list[Sighting]:
     """One address works along a shelf."""
-    keys = [unit_key(SERUM, f"SHELF{n:02}") for n in range(HARVEST_SERIALS)]
+    keys = [UnitKey.of(SERUM, f"SHELF{n:02}") for n in range(HARVEST_SERIALS)]
     return [MONTREAL.shopper(key, 7 - n / 2000, 3) for n, key in enumerate(keys)]
 
 

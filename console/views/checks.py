@@ -16,7 +16,8 @@ from console.forms import Form, Text
 from console.pages import ConsoleRequest, page
 from orgs.models import Role
 from products.models import Product
-from resolver.decisions.sightings import RECEIVING, RETURN, SALE, SHIPPING, VOID, unit_key
+from resolver.decisions.keys import UnitKey
+from resolver.decisions.sightings import RECEIVING, RETURN, SALE, SHIPPING, VOID
 from resolver.models import Case
 from resolver.public.pages.home import SCANNER_POLICY
 from resolver.public.pages.rendering import policy_headers
@@ -67,7 +68,7 @@ def look_up(request: ConsoleRequest) -> HttpResponse:
     code, serial = form.cleaned_data["code"], form.cleaned_data["serial"]
     answer = _advice(request, {"code": _with_serial(code, serial) if serial else code, "record": "false"})
     own = Case.objects.filter(organization=request.auth.organization)
-    case = answer.get("serial") and own.filter(key=unit_key(answer["gtin"], answer["serial"])).first()
+    case = answer.get("serial") and own.filter(key=UnitKey.of(answer["gtin"], answer["serial"])).first()
     return page(request, "unit", form=form, answer=answer, case_id=case and short(case.pk))
 
 

@@ -3,7 +3,6 @@ from typing import Any
 
 from django.contrib import admin
 from django.db.models import Q, QuerySet
-from django.db.models.functions import Substr
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 from django.utils.html import format_html_join
@@ -11,9 +10,9 @@ from django.utils.html import format_html_join
 from closient.gs1 import Gs1Error, parse_unit
 from closient.lib.web.admin import MOST_ROWS_LISTED, LargeTableAdmin, StaffAdmin, admin_link
 from resolver.admin.once import once
-from resolver.decisions.sightings import unit_key
+from resolver.decisions.keys import UnitKey
 from resolver.models import Case, Unit
-from resolver.models.units import UnitKeyed
+from resolver.models.units import UnitKeyed, serial_in
 from resolver.scans import recording
 
 SCANS_SHOWN = 200
@@ -22,14 +21,14 @@ SCANS_SHOWN = 200
 def matching_units(rows: QuerySet[Any], term: str) -> Q:
     """A serial or its start, a GTIN, both, or a scanned code. Each is a range of an index."""
     with suppress(Gs1Error):
-        return Q(key=unit_key(*parse_unit(term)))
+        return Q(key=UnitKey.of(*parse_unit(term)))
     # Fetched apart: in one query, PostgreSQL walks every key in order to reach a serial prefix that
     # many units of one product share.
-    by_serial = rows.alias(key_serial=Substr("key", 15)).filter(key_serial__startswith=term)
+    by_serial = rows.alias(key_serial=serial_in("key")).filter(key_serial__startswith=term)
     found = Q(key__in=list(by_serial.order_by("key_serial").values_list("key", flat=True)[:MOST_ROWS_LISTED]))
     gtin, _, serial = term.partition(" ")
     if gtin.isdigit() and 8 <= len(gtin) <= 14:
-        found |= Q(key__startswith=unit_key(gtin, serial.strip()))
+        found |= Q(key__startswith=UnitKey.of(gtin, serial.strip()))
     return found
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection
 from closient.lib.db import timeouts
 from resolver.cases import ledger
 from resolver.cases.ledger import Change, Decision
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import CONFIRMED, DISMISSED, OPEN, Dismissal, Mark
 from resolver.models import Case
 from resolver.units import store
@@ -36,7 +37,7 @@ def _decide_all(cases: Collection[Case], status: str, decision: Decision) -> int
     undecided = list(Case.objects.filter(pk__in=[case.pk for case in cases]).exclude(status=status))
     changes = []
     for case in undecided:
-        ruling = Change(case.key, case.owner, status, [], decision)
+        ruling = Change(UnitKey(case.key), case.owner, status, [], decision)
         changes += _on_unit(units[case.key], ruling) if case.serial else [ruling]
     store.write([units[key] for key in {case.key for case in undecided if case.serial}])
     ledger.enter(changes)

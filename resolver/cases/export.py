@@ -8,6 +8,7 @@ from django.http import StreamingHttpResponse
 
 from closient.lib.tables import csv_download
 from closient.lib.web.ids import short
+from resolver.decisions.keys import UnitKey
 from resolver.models import Case
 
 COLUMNS = ("id", "gtin", "serial", "status", "types", "anomalies", "cause", "opened_at", "closed_at")
@@ -26,7 +27,16 @@ def _rows(cases: QuerySet[Case]) -> Iterator[Sequence[object]]:
         page = Case.objects.filter(pk__in=ids[start : start + _PAGE]).values_list(*_STORED)
         for pk, key, status, types, anomalies, cause, *times in page:
             told = " ".join(anomaly["description"] for anomaly in anomalies)
-            yield [short(pk), key[:14], key[14:], status, " ".join(types), told, cause, *map(_time, times)]
+            yield [
+                short(pk),
+                UnitKey(key).gtin,
+                UnitKey(key).serial,
+                status,
+                " ".join(types),
+                told,
+                cause,
+                *map(_time, times),
+            ]
 
 
 def _time(moment: datetime | None) -> str:

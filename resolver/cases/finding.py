@@ -5,7 +5,6 @@ from contextlib import suppress
 from uuid import UUID
 
 from django.db.models import QuerySet
-from django.db.models.functions import Substr
 
 from closient.lib.web.errors import Forbidden, Invalid, NotFound, Problem
 from closient.lib.web.ids import parse_id
@@ -14,6 +13,7 @@ from products import catalog
 from resolver.cases import shops
 from resolver.cases.schemas import Selection
 from resolver.models import Case
+from resolver.models.units import serial_in
 
 IDS_NAMED = 10
 
@@ -28,7 +28,7 @@ def matching(organization: Organization, filters: Selection) -> QuerySet[Case]:
         "opened_at__gte": filters.opened_after,
         "opened_at__lt": filters.opened_before,
     }
-    cases = Case.objects.filter(organization=organization).alias(unit_serial=Substr("key", 15))
+    cases = Case.objects.filter(organization=organization).alias(unit_serial=serial_in("key"))
     cases = cases.filter(**{name: value for name, value in wanted.items() if value})
     if not (filters.retailer or filters.gln):
         return cases

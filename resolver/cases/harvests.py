@@ -3,6 +3,7 @@
 from django.db import transaction
 
 from resolver.cases import ledger
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import OPEN
 from resolver.decisions.rules import HARVEST_SERIALS, Finding
 from resolver.decisions.sightings import Sighting
@@ -15,7 +16,7 @@ def check(scan: Sighting, owner: str, calls_this_hour: int) -> None:
     # Half, because a run may have begun in the limiter's last window.
     if calls_this_hour < HARVEST_SERIALS // 2:
         return
-    gtin, since = scan.key[:14], scan.at - WINDOW_SECONDS
+    gtin, since = scan.key.gtin, scan.at - WINDOW_SECONDS
     keys = store.scanned_by(scan.shopper, gtin, since)
     if len(keys) < HARVEST_SERIALS:
         return
@@ -27,8 +28,8 @@ def check(scan: Sighting, owner: str, calls_this_hour: int) -> None:
         # The rest of a run that is already on file.
         store.write(fresh)
         return
-    first, last = min(keys)[14:], max(keys)[14:]
+    first, last = min(keys).serial, max(keys).serial
     text = f"One address scanned {len(keys)} serials within an hour, from {first} to {last}."
     with transaction.atomic():
         store.write(fresh)
-        ledger.enter([ledger.Change(gtin, owner, OPEN, [Finding("mass_scan", text)])])
+        ledger.enter([ledger.Change(UnitKey(gtin), owner, OPEN, [Finding("mass_scan", text)])])

@@ -11,6 +11,7 @@ from closient.lib.db.advisory import transaction_lock
 from closient.lib.web.ids import short
 from resolver.cases.webhooks import outbox
 from resolver.decisions import marks
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import CLEARED, CONFIRMED, HANDED_OVER, OPEN, SHARED, Mark
 from resolver.decisions.rules import Finding
 from resolver.decisions.verdict import Verdict
@@ -35,7 +36,7 @@ class Decision(NamedTuple):
 
 
 class Change(NamedTuple):
-    key: str
+    key: UnitKey
     owner: str
     status: str
     findings: list[Finding]
@@ -45,7 +46,7 @@ class Change(NamedTuple):
 
     @property
     def case_key(self) -> str:
-        return self.key[:14] if self.is_shared else self.key
+        return self.key.gtin if self.is_shared else self.key
 
 
 def follow(unit: StoredUnit, verdict: Verdict) -> list[Change]:
@@ -90,13 +91,13 @@ def _share(unit: StoredUnit, verdict: Verdict) -> list[Change]:
         return []
     unit.state.marks[owner] = (own or Mark(SHARED, []))._replace(status=SHARED)
     fault = next(finding.description for finding in verdict.evidence if finding.type == MALFORMED)
-    finding = Finding(MALFORMED, f"A shopper sent the serial {unit.key[14:]}. {fault}")
+    finding = Finding(MALFORMED, f"A shopper sent the serial {unit.key.serial}. {fault}")
     return [Change(unit.key, owner, OPEN, [finding], is_shared=True)]
 
 
 def lock_products(keys: Iterable[str]) -> None:
     """A product's case has no unit to put its writers in order. Lock any units first."""
-    for gtin in sorted({key for key in keys if not key[14:]}):
+    for gtin in sorted({key for key in keys if not UnitKey(key).serial}):
         transaction_lock(f"harvest {gtin}")
 
 
@@ -149,7 +150,7 @@ def _apply(case: Case, change: Change, now: datetime) -> CaseEvent:
         actor=decision.actor,
         note=decision.note or automatic,
         cause=decision.cause,
-        serial=change.key[14:] if change.is_shared else "",
+        serial=change.key.serial if change.is_shared else "",
     )
 
 

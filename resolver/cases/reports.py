@@ -3,6 +3,7 @@
 from uuid import UUID
 
 from resolver.cases import reviews
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import SHARED
 from resolver.models import Case, CaseEvent
 from resolver.units import store
@@ -11,7 +12,7 @@ MAX_LENGTH = 1000
 REPORT = "report"
 
 
-def file(key: str, message: str) -> None:
+def file(key: UnitKey, message: str) -> None:
     """A report on a clean unit is dropped unremarked, or sending one would be a way to check units."""
     verdict = store.read_one(key).judge()
     if verdict.evidence:
@@ -19,6 +20,6 @@ def file(key: str, message: str) -> None:
         owner = verdict.registration.owner
         mark = store.read_one(key).state.marks.get(owner)
         if mark and mark.status == SHARED:
-            key, message = key[:14], f"About the serial {key[14:]}: {message}"
+            key, message = UnitKey(key.gtin), f"About the serial {key.serial}: {message}"
         if case := Case.objects.filter(key=key, organization=UUID(owner) if owner else None).first():
             CaseEvent.objects.create(case=case, kind=REPORT, actor="A shopper", note=message)

@@ -5,19 +5,25 @@ from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.db.models.functions import Left
 
 from products.models import TRUSTED, Product
 from resolver.cases import ledger
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import CLEARED, OPEN
 from resolver.models import Case
+from resolver.models.units import gtin_in, serial_in
 from resolver.units import store
 
 BATCH = 500
 
 
 def _open_cases() -> QuerySet[Case]:
-    return Case.objects.filter(status=OPEN, key__regex=r"^.{15}").order_by()
+    return (
+        Case.objects.alias(unit_serial=serial_in("key"))
+        .filter(status=OPEN)
+        .exclude(unit_serial="")
+        .order_by()
+    )
 
 
 def flag_product(gtin: str, keys: Collection[str] | None = None) -> bool:
@@ -39,7 +45,7 @@ def _flag(cases: QuerySet[Case]) -> bool:
 
 
 def notice_new_owners() -> None:
-    trusted = Product.objects.filter(gtin=Left(OuterRef("key"), 14), claim_status__in=TRUSTED)
+    trusted = Product.objects.filter(gtin=gtin_in(OuterRef("key")), claim_status__in=TRUSTED)
     cases = _open_cases().alias(
         owned=Exists(trusted), by_them=Exists(trusted.filter(owner=OuterRef("organization")))
     )
@@ -82,4 +88,4 @@ def review_shared(gtin: str, owner: UUID) -> None:
         if any(ledger.MALFORMED in unit.judge().types for unit in units.values()):
             return
     decision = ledger.Decision(note="None of these serials is flagged as malformed any more.")
-    ledger.enter([ledger.Change(gtin, case.owner, CLEARED, [], decision)])
+    ledger.enter([ledger.Change(UnitKey(gtin), case.owner, CLEARED, [], decision)])

@@ -10,12 +10,13 @@ from uuid import UUID
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.db.models.expressions import RawSQL
-from django.db.models.functions import Coalesce, Left
+from django.db.models.functions import Coalesce
 
 from closient.lib.db import sql
 from orgs.models import Organization
 from products import catalog
 from resolver.models import Case, CaseShop, Watermark
+from resolver.models.units import gtin_in
 
 LISTED_AT_ONCE = 2000
 
@@ -82,7 +83,7 @@ def scanned(cases: QuerySet[Case], owner: Organization, retailers: list[UUID], g
         ids = RawSQL("SELECT unnest(%s::uuid[])", [sql.array(unlisted)])
         found = found.union(Case.objects.filter(pk__in=ids).order_by().values("pk"), all=True)
         may_know |= Q(pk__in=ids)
-    cases = cases.alias(product=Left("key", 14))
+    cases = cases.alias(product=gtin_in("key"))
     # Most owners have lost no product, and PostgreSQL plans their query better without the condition.
     return cases.filter(may_know if cases.exclude(is_held).exists() else Q(), pk__in=found)
 

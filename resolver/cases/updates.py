@@ -58,7 +58,8 @@ def announce(sightings: Sequence[Seen]) -> None:
     """Call it in the transaction that wrote the units, whose row locks keep two scans from both telling."""
     if not sightings:
         return
-    now, seen = timezone.now(), {sighting.unit.key: sighting for sighting in sightings}
+    now = timezone.now()
+    seen: dict[str, Seen] = {sighting.unit.key: sighting for sighting in sightings}
     listening = outbox.subscribers(EVENT, {UUID(s.unit.registration.owner) for s in sightings})
     cases = Case.objects.filter(key__in=seen, organization__in=listening, status__in=_FLAGGED)
     due = {
@@ -81,7 +82,7 @@ def _at_new_places(sightings: Sequence[Seen]) -> dict[str, Event]:
     """Each unit's first scan at a new place. A summary forgets places, so a long history is read."""
     forgetful = [s.unit.key for s in sightings if len(s.unit.state.events) < s.unit.state.retail_count]
     histories = store.retail_scans(forgetful) if forgetful else {}
-    news = {}
+    news: dict[str, Event] = {}
     for unit, scans, first_number in sightings:
         earlier = [Event.of(scan, n) for n, scan in histories.get(unit.key, ()) if n < first_number]
         if found := next((scan for scan in scans if _is_new(scan, earlier)), None):

@@ -4,6 +4,7 @@ import hashlib
 from typing import NamedTuple
 from uuid import UUID
 
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import BLANK, Pack
 
 CONSUMER, RECEIVING, SALE, RETURN, VOID, SHIPPING = (
@@ -21,13 +22,8 @@ KINDS = (CONSUMER, *RETAIL_KINDS)
 REPEAT_SECONDS = 600
 
 
-def unit_key(gtin: str, serial: str) -> str:
-    """All lengths of one GTIN are one unit."""
-    return gtin.zfill(14) + serial
-
-
 class Sighting(NamedTuple):
-    key: str
+    key: UnitKey
     kind: str
     at: float
     retailer: str = ""

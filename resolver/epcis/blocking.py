@@ -8,6 +8,7 @@ from operator import attrgetter
 from django.db.models import QuerySet
 
 from closient.lib.chunks import chunks
+from resolver.decisions.keys import UnitKey
 from resolver.epcis import effects
 from resolver.epcis.effects import BLOCK
 from resolver.epcis.reading.events import gtin_of
@@ -93,11 +94,11 @@ class Blocking:
     ) -> None:
         """Only the sender's own units."""
         for chunk in chunks(sorted(filter(self._owns, rows), key=attrgetter("key")), KEYS_AT_ONCE):
-            for gtin, group in groupby(chunk, lambda row: row.key[:14]):
+            for gtin, group in groupby(chunk, lambda row: UnitKey(row.key).gtin):
                 self.tick()
                 own = list(group)
                 with registries.editing(
-                    gtin, self.sender.organization, [r.key[14:] for r in own]
+                    gtin, self.sender.organization, [UnitKey(r.key).serial for r in own]
                 ) as registry:
                     change(registry, own)
 

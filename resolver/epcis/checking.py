@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 from closient.lib.chunks import chunks
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.policy import Policy
 from resolver.epcis import packing, tasks
 from resolver.epcis.effects import AGGREGATION, REGISTER, SCANS, effects_of
@@ -65,9 +66,9 @@ def _against_policy(task: Task, spool: Spool, policy_of: Callable[[str], Policy]
         return ""
     try:
         for key, _ in task.keys(spool, REGISTER):
-            issuing.check_format(policy_of(key[:14]), key[14:])
+            issuing.check_format(policy_of(UnitKey(key).gtin), UnitKey(key).serial)
     except ValueError as error:
-        return f"GTIN {key[:14]}: {error}"
+        return f"GTIN {UnitKey(key).gtin}: {error}"
     return ""
 
 
@@ -93,7 +94,8 @@ def _check_cycles(parents: set[str], spool: Spool, sender: Sender, tick: Callabl
     counting = [
         move
         for move in stored
-        if move.packer in (sender.hex, owners.get(move.parent[:14]), owners.get(move.child[:14]))
+        if move.packer
+        in (sender.hex, owners.get(UnitKey(move.parent).gtin), owners.get(UnitKey(move.child).gtin))
         and move.event not in ledger.undone
     ]
     for move in cycles.closing(counting, new):

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from closient.lib.chunks import chunks
+from resolver.decisions.keys import UnitKey
 from resolver.epcis import effects
 from resolver.epcis.effects import REGISTER
 from resolver.epcis.reading.epcs import Printed
@@ -38,28 +39,37 @@ class Commissioning:
         for chunk in chunks(pairs, KEYS_AT_ONCE):
             products: dict[str, News] = defaultdict(dict)
             for key, said in chunk:
-                products[key[:14]].setdefault(key, []).append(said)
+                products[UnitKey(key).gtin].setdefault(key, []).append(said)
             for gtin, news in products.items():
                 self.tick()
-                serials = [key[14:] for key in news]
+                serials = [UnitKey(key).serial for key in news]
                 with registries.editing(gtin, self.sender.organization, serials) as registry:
                     change(registry, news)
 
 
 def _add(registry: Registry, news: News) -> None:
     histories = Histories(registry, news)
-    first = {key[14:]: said[0] for key, said in news.items() if len(said) == 1 and key not in histories.of}
+    first = {
+        UnitKey(key).serial: said[0]
+        for key, said in news.items()
+        if len(said) == 1 and key not in histories.of
+    }
     issued = (issuing.Issued(serial, *said.printed) for serial, said in first.items())
     issuing.register(registry, issued, {serial: said.event for serial, said in first.items()})
     if len(first) < len(news):
-        _register(registry, histories.add({key: said for key, said in news.items() if key[14:] not in first}))
+        _register(
+            registry,
+            histories.add({key: said for key, said in news.items() if UnitKey(key).serial not in first}),
+        )
 
 
 def _remove(registry: Registry, wrong: News) -> None:
     changed = Histories(registry, wrong).remove(wrong)
-    issuing.unregister(registry, [key[14:] for key in changed])
+    issuing.unregister(registry, [UnitKey(key).serial for key in changed])
     _register(registry, changed)
 
 
 def _register(registry: Registry, changed: Mapping[str, Printed | None]) -> None:
-    issuing.register(registry, (issuing.Issued(key[14:], *now) for key, now in changed.items() if now))
+    issuing.register(
+        registry, (issuing.Issued(UnitKey(key).serial, *now) for key, now in changed.items() if now)
+    )

@@ -1,10 +1,22 @@
 from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import F, Q
-from django.db.models.functions import Substr
+from django.db.models.expressions import Combinable
+from django.db.models.functions import Left, Substr
 
 from orgs.models import Organization
+from resolver.decisions.keys import GTIN_LENGTH, UnitKey
 from resolver.decisions.sightings import KINDS
+
+
+def gtin_in(key: str | Combinable) -> Left:
+    """`UnitKey.gtin`, in a query."""
+    return Left(key, GTIN_LENGTH)
+
+
+def serial_in(key: str) -> Substr:
+    """`UnitKey.serial`, in a query."""
+    return Substr(key, GTIN_LENGTH + 1)
 
 
 class UnitKeyed(models.Model):
@@ -17,11 +29,11 @@ class UnitKeyed(models.Model):
 
     @property
     def gtin(self) -> str:
-        return self.key[:14]
+        return UnitKey(self.key).gtin
 
     @property
     def serial(self) -> str:
-        return self.key[14:]
+        return UnitKey(self.key).serial
 
 
 class Unit(UnitKeyed):
@@ -39,7 +51,7 @@ class Unit(UnitKeyed):
     sale_spots = models.TextField(db_default="")
 
     class Meta:
-        indexes = [models.Index(Substr("key", 15), name="unit_by_serial")]
+        indexes = [models.Index(serial_in("key"), name="unit_by_serial")]
         constraints = [
             models.CheckConstraint(
                 condition=Q(total_scans__gte=F("retailer_scans") + F("consumer_scans"))
@@ -108,8 +120,8 @@ class Scan(models.Model):
 
     @property
     def gtin(self) -> str:
-        return self.unit_id[:14]
+        return UnitKey(self.unit_id).gtin
 
     @property
     def serial(self) -> str:
-        return self.unit_id[14:]
+        return UnitKey(self.unit_id).serial

@@ -5,7 +5,6 @@ from datetime import datetime
 from typing import Annotated, Any, Self
 
 from django.db.models import QuerySet
-from django.db.models.functions import Substr
 from django.http import HttpResponse
 from ninja import Field, Query, Router, Schema
 from pydantic import AfterValidator, ConfigDict, StrictBool, model_validator
@@ -21,6 +20,7 @@ from orgs.locations import GlnText
 from resolver.cases.schemas import ScanKind
 from resolver.goods.containers.keys import shown
 from resolver.models import ContainerScan, Scan
+from resolver.models.units import serial_in
 from resolver.scans import retractions, schemas, taking_back, verifying
 from resolver.scans.inputs import MAX_EVENT_ID_LENGTH
 from resolver.scans.shops.api import RETAILER
@@ -115,7 +115,7 @@ def matching(request: KeyedRequest, filters: ScanFilters) -> QuerySet[Scan]:
     more = {"event_id": filters.event_id, "kind": filters.kind, "alerted": filters.alerted}
     rows = _own(request, filters, unit__key__startswith=gtin, **more)
     if filters.serial:
-        rows = rows.alias(unit_serial=Substr("unit_id", 15)).filter(unit_serial=filters.serial, container="")
+        rows = rows.alias(unit_serial=serial_in("unit_id")).filter(unit_serial=filters.serial, container="")
     return rows.order_by("-scanned_at", "unit_id", "-number")
 
 

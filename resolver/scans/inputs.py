@@ -13,8 +13,9 @@ from closient.gs1.ssccs import find_sscc
 from closient.lib.web.schemas import day, moment
 from orgs.callers import Caller
 from orgs.locations import Location, LocationError
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import BLANK, Pack, folded, month
-from resolver.decisions.sightings import CONSUMER, RETAIL_KINDS, SALE, VOID, Sighting, unit_key
+from resolver.decisions.sightings import CONSUMER, RETAIL_KINDS, SALE, VOID, Sighting
 from resolver.goods.containers.keys import SSCC
 
 MAX_EVENT_ID_LENGTH = 200
@@ -41,8 +42,8 @@ class UnitId(NamedTuple):
     pack: Pack = BLANK
 
     @property
-    def key(self) -> str:
-        return unit_key(self.gtin, self.serial)
+    def key(self) -> UnitKey:
+        return UnitKey.of(self.gtin, self.serial)
 
     @classmethod
     def parse(cls, gtin: object, serial: object) -> "UnitId":
@@ -159,7 +160,7 @@ def batch_item(item: Any, caller: Caller, now: float) -> tuple[UnitId | None, Si
     return unit, retail_sighting(unit, item, caller, now)
 
 
-def _sscc_key(item: object) -> str:
+def _sscc_key(item: object) -> UnitKey | None:
     code = (
         item.get("code") if isinstance(item, dict) and not (item.get("gtin") or item.get("serial")) else None
     )
@@ -167,7 +168,7 @@ def _sscc_key(item: object) -> str:
         sscc = find_sscc(code) if isinstance(code, str) else None
     except Gs1Error as error:
         raise Unusable("invalid_code", str(error)) from None
-    return SSCC + sscc if sscc else ""
+    return UnitKey(SSCC + sscc) if sscc else None
 
 
 def _somewhere(where: Location | None) -> Location | None:

@@ -11,13 +11,14 @@ from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Count, Max, Min, Q, QuerySet
-from django.db.models.functions import Left, TruncDate
+from django.db.models.functions import TruncDate
 
 from closient.lib.db import sql
 from closient.lib.db.advisory import transaction_lock, try_transaction_lock
 from products.models import ClaimEvent
 from products.models.products import TRUSTED
 from resolver.models import Scan, Watermark
+from resolver.models.units import gtin_in
 from resolver.scans import rollups
 
 _ADD = """
@@ -102,7 +103,7 @@ def _owned(scans: QuerySet[Scan]) -> Iterator[tuple[UUID, Group, int]]:
 def _grouped(scans: QuerySet[Scan]) -> Iterator[tuple[Group, int, datetime, datetime]]:
     """Each group with its size, and its first and last arrival."""
     at_a_shop = Q(alerted=True, retailer__isnull=False)
-    scans = scans.annotate(product=Left("unit_id", 14), day=TruncDate("scanned_at")).order_by()
+    scans = scans.annotate(product=gtin_in("unit_id"), day=TruncDate("scanned_at")).order_by()
     for wanted, shop in ((~at_a_shop, ()), (at_a_shop, ("retailer", "gln", "lat", "lon"))):
         groups = scans.filter(wanted).values_list("product", "day", "alerted", *shop)
         for *group, count, first, last in groups.annotate(

@@ -49,7 +49,7 @@ def advised(unit: UnitId, verdict: Verdict, now: float, reader: Caller, zone: st
     return {
         "decision": advice.decision(reasons),
         "reasons": [reason._asdict() for reason in reasons],
-        "gtin": unit.key[:14],
+        "gtin": unit.key.gtin,
         "lot": unit.pack.lot or None,
         "expiry": unit.pack.expiry,
         "serial": unit.serial or None,

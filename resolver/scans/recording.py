@@ -33,7 +33,7 @@ def look_up_all(looks: Sequence[Sighting], *, doubting: bool) -> list[Outcome]:
     outcomes: list[Outcome] = []
     for look in looks:
         unit = units[look.key]
-        hidden = slips.unit_in_lot(unit, look.pack.lot) if doubting and not look.key[14:] else None
+        hidden = slips.unit_in_lot(unit, look.pack.lot) if doubting and not look.key.serial else None
         verdict = unit.judge(look.pack)
         if hidden:
             verdict = verdict._replace(registration=verdict.registration._replace(lookalike=hidden))
@@ -94,7 +94,7 @@ def _decide(
     seen = store.replays(scans)
     senders = slips.Senders([units[key] for key in {scan.key for scan in scans if scan.retailer}])
     outcomes: list[Outcome] = []
-    latest, new_scans = {}, []
+    latest, new_scans = dict[str, Verdict](), []
     for scan in scans:
         unit, event = units[scan.key], (scan.key, scan.retailer, scan.event_id, scan.kind)
         if event in seen or (scan.is_visit and unit.state.has_just_seen(scan.shopper, scan.at)):

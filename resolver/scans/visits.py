@@ -11,8 +11,9 @@ from closient.gs1 import ScannedCode
 from orgs import addresses, limits
 from resolver.cases import ledger
 from resolver.decisions import advice
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import Pack
-from resolver.decisions.sightings import CONSUMER, Sighting, unit_key
+from resolver.decisions.sightings import CONSUMER, Sighting
 from resolver.decisions.state import UnitState
 from resolver.decisions.verdict import Verdict
 from resolver.goods.registry import slips
@@ -54,7 +55,7 @@ def begin(request: HttpRequest, code: ScannedCode, *, record: bool) -> Check:
 
 
 def _sighting(code: ScannedCode, shopper: str = "") -> Sighting:
-    key = unit_key(code.gtin, code.serial or "")
+    key = UnitKey.of(code.gtin, code.serial or "")
     return Sighting(key, CONSUMER, time.time(), shopper=shopper, is_visit=True, pack=Pack.of(code))
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from uuid import UUID
 
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.sightings import SHIPPING, Sighting
 from resolver.goods.containers import store
 from resolver.models import ContainerScan, Scan, ShippingVoid
@@ -85,4 +86,4 @@ def _identity(scan: Sighting) -> tuple[str, str, float, str]:
 def _held_by(void: ShippingVoid) -> Sighting:
     held = dict(void.shipping or {})
     held["batch_id"] = held["batch_id"] and UUID(held["batch_id"])
-    return Sighting(void.key, SHIPPING, retailer=void.organization_id.hex, **held)
+    return Sighting(UnitKey(void.key), SHIPPING, retailer=void.organization_id.hex, **held)

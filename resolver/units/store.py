@@ -14,6 +14,7 @@ from django.db import transaction
 
 from closient.gs1 import DigitalLink
 from closient.lib.db import citus, sql
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import BLANK, Pack
 from resolver.decisions.policy import Policy, Registration
 from resolver.decisions.sightings import Sighting
@@ -122,13 +123,13 @@ _WRITE = f"""
 
 @dataclass(slots=True)
 class StoredUnit:
-    key: str
+    key: UnitKey
     version: int
     state: UnitState
     registration: Registration
 
     def judge(self, pack: Pack = BLANK) -> Verdict:
-        return judge(self.key[14:], self.state, self.registration, pack)
+        return judge(self.key.serial, self.state, self.registration, pack)
 
 
 # Its number, the scan, and whether its answer was an alert.
@@ -138,10 +139,13 @@ _NOBODYS = Registration()
 
 def read(keys: Collection[str], *, with_spots: bool = False) -> dict[str, StoredUnit]:
     """Each unit as stored. One that was never scanned comes back empty, from the same statement."""
-    units = {key: StoredUnit(key, 0, UnitState(), _NOBODYS) for key in keys}
+    units = {key: StoredUnit(UnitKey(key), 0, UnitState(), _NOBODYS) for key in keys}
     products, stamps, serials = {}, {}, []
     found = sql.rows(
-        _READ, keys=sql.array(units), gtins=sql.array({key[:14] for key in units}), with_spots=with_spots
+        _READ,
+        keys=sql.array(units),
+        gtins=sql.array({unit.key.gtin for unit in units.values()}),
+        with_spots=with_spots,
     )
     for kind, key, facts, history, spots in found:
         if kind == "unit":
@@ -155,7 +159,7 @@ def read(keys: Collection[str], *, with_spots: bool = False) -> dict[str, Stored
     for gtin, withdrawn in withdrawals.of(stamps).items():
         products[gtin] = products.get(gtin, _NOBODYS)._replace(withdrawals=withdrawn)
     for unit in units.values():
-        unit.registration = products.get(unit.key[:14], _NOBODYS)
+        unit.registration = products.get(unit.key.gtin, _NOBODYS)
     for unit, facts in serials:
         unit.registration = _with_serial(unit.registration, facts)
     return units
@@ -224,7 +228,9 @@ def retail_scans(keys: Collection[str]) -> dict[str, list[tuple[int, Sighting]]]
     """Each unit's scans by retailers, with their numbers, in the order that they arrived."""
     found: dict[str, list[tuple[int, Sighting]]] = {key: [] for key in keys}
     for number, key, *seen, cancels, lot, expiry in sql.rows(_RETAIL_SCANS, keys=sql.array(found)):
-        found[key].append((number, Sighting(key, *seen)._replace(cancels=cancels, pack=Pack(lot, expiry))))
+        found[key].append(
+            (number, Sighting(UnitKey(key), *seen)._replace(cancels=cancels, pack=Pack(lot, expiry)))
+        )
     return found
 
 
@@ -234,8 +240,8 @@ def held(owners: Mapping[str, str]) -> list[str]:
     return [key for key, organization in found if organization.hex == owners[key]]
 
 
-def scanned_by(shopper: str, gtin: str, since: float) -> list[str]:
-    return [key for (key,) in sql.rows(_SCANNED_BY, shopper=shopper, since=since, gtin=gtin)]
+def scanned_by(shopper: str, gtin: str, since: float) -> list[UnitKey]:
+    return [UnitKey(key) for (key,) in sql.rows(_SCANNED_BY, shopper=shopper, since=since, gtin=gtin)]
 
 
 def lock(keys: Collection[str]) -> None:
@@ -289,7 +295,11 @@ def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> set[s
         written = _write_in_two_steps(unit_rows, scan_rows)
     else:
         written = sql.rows(_WRITE, units=sql.json(unit_rows), scans=sql.json(scan_rows), count=len(units))
-    return set() if len(written) == len(units) else {unit.key for unit in units} - {key for (key,) in written}
+    return (
+        set()
+        if len(written) == len(units)
+        else {str(unit.key) for unit in units} - {key for (key,) in written}
+    )
 
 
 @transaction.atomic(savepoint=False)

@@ -4,6 +4,7 @@ from random import Random
 
 import pytest
 
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.sightings import Sighting
 from resolver.scans import recording, retractions
 from tests.actors import gln, new_unit
@@ -58,7 +59,7 @@ def test_the_stored_unit_agrees_with_the_reference(till, seed):
     rng, outcomes = Random(seed), set()
     for _ in range(40):
         unit = new_unit()
-        waiting, standing = history(rng, unit.gtin + unit.serial, list(chains)), []
+        waiting, standing = history(rng, UnitKey.of(unit.gtin, unit.serial), list(chains)), []
         if rng.random() < 0.6:
             rng.shuffle(waiting)
         while waiting:

@@ -11,7 +11,7 @@ from closient.gs1.epc_urns import read_sgln_urn, read_sgtin_urn, urn_scheme
 from closient.gs1.errors import quoted
 from closient.gs1.ssccs import find_sscc
 from orgs.locations import Location, LocationError
-from resolver.decisions.sightings import unit_key
+from resolver.decisions.keys import UnitKey
 from resolver.goods.containers.keys import SSCC
 
 # Nearly every EPC is one of these, with nothing to decode in its serial.
@@ -50,7 +50,7 @@ def read_epc(text: str) -> tuple[str, Printed | None]:
     else:
         raise Gs1Error(f"Expected an EPC URN or a Digital Link, but found {quoted(text)}.")
     printed = Printed(code.lot or "", code.expiry) if code.lot or code.expiry else None
-    return unit_key(code.gtin, code.serial) if code.serial else "", printed
+    return UnitKey.of(code.gtin, code.serial) if code.serial else "", printed
 
 
 @lru_cache(maxsize=1024)

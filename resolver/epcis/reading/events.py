@@ -12,6 +12,7 @@ from closient.gs1 import Gs1Error
 from closient.gs1.errors import quoted
 from closient.lib.web.schemas import moment
 from orgs.locations import Location
+from resolver.decisions.keys import UnitKey
 from resolver.epcis.reading import ilmd
 from resolver.epcis.reading.epcs import Printed, read_epc, read_place
 from resolver.epcis.reading.parts import EPC_LISTS, INPUTS, Epcs, Fields, Part, Path
@@ -106,7 +107,7 @@ def _add_epcs(event: Event, epcs: Epcs, put_aside: Callable[[Piece], int]) -> in
 
 
 def gtin_of(key: str) -> str:
-    return key[:14] if is_unit(key) else NO_GTIN
+    return UnitKey(key).gtin if is_unit(key) else NO_GTIN
 
 
 def _add_fields(event: Event, fields: Fields, checksum: int) -> None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.sightings import SHIPPING, Sighting
 from resolver.goods.containers import store
 from resolver.goods.containers.keys import is_unit
@@ -48,13 +49,13 @@ class Contents:
         units = self.units(scan.key, scan.retailer, scan.at, before_unpacking=scan.kind != SHIPPING)
         return [
             Sighting(
-                key, scan.kind, scan.at, scan.retailer, scan.gln, scan.lat, scan.lon, scan.event_id
+                UnitKey(key), scan.kind, scan.at, scan.retailer, scan.gln, scan.lat, scan.lon, scan.event_id
             )._replace(batch_id=scan.batch_id, container=scan.key)
             for key in units
         ]
 
     def owner(self, key: str) -> str:
-        return self.owners.get(key[:14], "")
+        return self.owners.get(UnitKey(key).gtin, "")
 
     def _brand(self, key: str) -> str:
         return self.owner(key) if self.owner(key) in self.moves else ""

@@ -1,5 +1,7 @@
 """Units and containers share one space of keys. A case with a GTIN and serial has a unit's key."""
 
+from resolver.decisions.keys import UnitKey
+
 SSCC = "(00)"
 
 
@@ -9,4 +11,4 @@ def is_unit(key: str) -> bool:
 
 
 def shown(key: str) -> str:
-    return f"(01){key[:14]}(21){key[14:]}" if is_unit(key) else key
+    return f"(01){UnitKey(key).gtin}(21){UnitKey(key).serial}" if is_unit(key) else key

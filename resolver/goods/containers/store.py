@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from closient.lib.db import sql
 from products import catalog
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.sightings import RECEIVING, RETURN, SHIPPING, Sighting
 from resolver.goods.containers.stays import Move
 from resolver.models import ContainerScan, Scan
@@ -105,7 +106,7 @@ def _times(query: str, keys: Collection[str]) -> dict[str, set[float]]:
 
 def owners_in(moves: Iterable[Move]) -> dict[str, str]:
     """By GTIN."""
-    gtins = {key[:14] for move in moves for key in (move.parent, move.child) if key}
+    gtins = {UnitKey(key).gtin for move in moves for key in (move.parent, move.child) if key}
     return {gtin: owner.hex for gtin, owner in catalog.trusted_owners(gtins).items()}
 
 
@@ -162,5 +163,5 @@ def _sighting(
     retailer: UUID,
     *place_and_event: Any,
 ) -> Sighting:
-    scan = Sighting(key, kind, at.timestamp(), retailer.hex, *place_and_event)
+    scan = Sighting(UnitKey(key), kind, at.timestamp(), retailer.hex, *place_and_event)
     return scan._replace(batch_id=batch_id, container=container)

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from closient.lib.web.errors import Invalid, NotFound
 from orgs.models import Organization
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import folded
 from resolver.goods.registry import registries
 from resolver.models import BlockReason, LotBlock, Registry, Serial, SerialBlock
@@ -32,7 +33,7 @@ def editing(
         yield registry
         if lot:
             keys = _in_lot(registry, lot).values_list("key", flat=True)[: registries.FEW_SERIALS + 1]
-            affected += [key[14:] for key in keys]
+            affected += [UnitKey(key).serial for key in keys]
 
 
 def block_serials(registry: Registry, serials: Sequence[str], reason: str) -> int:

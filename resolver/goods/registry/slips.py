@@ -24,18 +24,18 @@ _TELLING_LENGTH = 4
 
 def find_lookalikes(units: Iterable[StoredUnit]) -> None:
     """Give its `lookalike` to each unit that the registry lacks, but would hold without a slip."""
-    unknown = [unit for unit in units if unit.key[14:] and unit.registration.lacks_serial]
-    readings = [(unit, reading) for unit in unknown for reading in misreadings(unit.key[14:])]
-    held = store.held({unit.key[:14] + reading.meant: unit.registration.owner for unit, reading in readings})
+    unknown = [unit for unit in units if unit.key.serial and unit.registration.lacks_serial]
+    readings = [(unit, reading) for unit in unknown for reading in misreadings(unit.key.serial)]
+    held = store.held({unit.key.gtin + reading.meant: unit.registration.owner for unit, reading in readings})
     stops = {key: _stop_for(original) for key, original in store.read(held).items()} if held else {}
     for unit, (meant, cause) in readings:
-        key, found = unit.key[:14] + meant, unit.registration.lookalike
+        key, found = unit.key.gtin + meant, unit.registration.lookalike
         # The likeliest, unless another must not be sold.
         if key in stops and (found is None or (stops[key] and not found.stop)):
             unit.registration = unit.registration._replace(lookalike=Lookalike(cause, stops[key]))
     for unit in unknown:
         known = unit.registration
-        if known.lookalike is None and _needs_only_caps_lock(unit.key[14:], known.policy):
+        if known.lookalike is None and _needs_only_caps_lock(unit.key.serial, known.policy):
             unit.registration = known._replace(lookalike=Lookalike(_CAPS_LOCK, "", is_held=False))
 
 

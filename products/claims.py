@@ -57,6 +57,7 @@ def set_status(record: Record, status: str, actor: str, reason: str) -> None:
     product = record.product
     if product.owner_id is None:
         raise Conflict(f"Nobody holds {product.gtin}.")
+    product.former_owners = product.former_owners_after(status)
     product.claim_status, record.is_changed = status, True
     record.claim_events.append(
         ClaimEvent(

@@ -27,7 +27,7 @@ def check_claims() -> bool:
     waiting = Product.objects.filter(awaits_prefix_check=True).select_for_update(
         skip_locked=True, no_key=True
     )
-    claims = list(waiting.only("gtin", "owner", "claim_status")[:BATCH])
+    claims = list(waiting.only("gtin", "owner", "claim_status", "former_owners")[:BATCH])
     if not claims:
         return False
     candidates = {product: Gtin(product.gtin).prefix_candidates() for product in claims}
@@ -41,6 +41,8 @@ def check_claims() -> bool:
     for product, prefixes in candidates.items():
         status, reason = _outcome(product.owner_id, {digits: holders[digits] for digits in prefixes})
         if product.owner_id and product.claim_status not in (status, ClaimStatus.VERIFIED):
+            if (former_owners := product.former_owners_after(status)) != product.former_owners:
+                Product.objects.filter(pk=product.pk).update(former_owners=former_owners)
             events.append(
                 ClaimEvent(
                     product=product,

@@ -14,7 +14,7 @@ from resolver.decisions.verdict import Verdict
 from resolver.models import Case
 from resolver.scans import inputs, recording, verifying
 from resolver.scans.schemas import MAX_BATCH
-from resolver.units import store
+from resolver.units import reading
 
 _FORMAT = {"min_length": SERIAL_LENGTH, "max_length": SERIAL_LENGTH, "charset": "upper_alphanumeric"}
 
@@ -93,7 +93,7 @@ def look_up(stories: Sequence[Story]) -> list[Answer]:
     for start in range(0, len(stories), MAX_BATCH):
         some = stories[start : start + MAX_BATCH]
         keys = {UnitKey.of(story.gtin, story.serial): story for story in some}
-        answers += [_answer(keys[key], unit.judge()) for key, unit in store.read(keys).items()]
+        answers += [_answer(keys[key], unit.judge()) for key, unit in reading.read(keys).items()]
     return answers
 
 

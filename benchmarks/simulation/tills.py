@@ -9,7 +9,7 @@ from benchmarks.simulation import cast
 from benchmarks.simulation.hazards import SERIAL_FORMAT, Pack
 from benchmarks.simulation.report import Advice
 from benchmarks.simulation.world import COMPLETE, UNCLAIMED
-from resolver.decisions.verdict import AUTHENTIC
+from resolver.decisions.reasons import AUTHENTIC
 from resolver.goods.recalls import editing
 from resolver.goods.registry.issuing import Issued
 

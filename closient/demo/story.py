@@ -37,9 +37,11 @@ ISSUED, INVENTED, RECALLED = (
     UnitKey.of(OIL, serial) for serial in ("EVGOOD0001", "EVFAKE0001", "EVBACK0001")
 )
 STOLEN, MISPRINTED = UnitKey.of(OIL, "EVGONE0001"), UnitKey.of(OIL, "EVCOPY0001")
+EVERYWHERE = UnitKey.of(TEA, "DEPOTS1")
 EXPIRED = UnitKey.of(GTIN, "OLD1")
 LOTS = {ISSUED: "L2041", RECALLED: "L2042", STOLEN: "L2041", MISPRINTED: "L2041"}
 GOOD_COFFEE, RECALLED_COFFEE = "C120", "C310"
+_ON_ONE_ROUTE = (SEATTLE, VANCOUVER, DEPOT, CALGARY)
 
 
 def tell(cast: Cast) -> None:
@@ -133,6 +135,7 @@ def _incidents() -> list[Sighting]:
         TOKYO.shopper(TRAVELLER, 0.3, 2, offset=-0.1),
         MONTREAL.scan(RESTOCKED, 14),
         DEPOT.scan(RESTOCKED, 10, RECEIVING),
+        *(shop.scan(EVERYWHERE, 8 - n / 15, RECEIVING) for n, shop in enumerate(_ON_ONE_ROUTE)),
         SEATTLE.scan(RETURNED, 22),
         CALGARY.scan(RETURNED, 18),
         *(TORONTO.shopper(CROWDED, 16 - n / 2, 100 + n) for n in range(DEFAULT_MAX_SHOPPERS + 5)),

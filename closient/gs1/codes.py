@@ -1,9 +1,9 @@
 """What a code says, whatever its notation."""
 
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from datetime import date, datetime
 
-from closient.gs1.dates import is_placeholder, read_date, read_time
+from closient.gs1.dates import PrintedDate, read_dates
 from closient.gs1.identifiers import Fields
 from closient.gs1.keys import check_gtin
 from closient.gs1.qualifiers import QUALIFIERS, TPX, check_qualifier, is_tpx
@@ -11,7 +11,7 @@ from closient.gs1.qualifiers import QUALIFIERS, TPX, check_qualifier, is_tpx
 MISREAD_ADVICE = " This is a misread: scan again."
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class ScannedCode:
     """`gtin` has the 8, 12, 13 or 14 digits that stood in the code, or 14 from a UPC-E or with an add-on."""
 
@@ -31,6 +31,17 @@ class ScannedCode:
     has_unreadable_lot: bool = field(default=False, compare=False)
     # AI 235, in a code with no serial. A third party numbers these, so it is never taken for one.
     tpx: str | None = None
+    # For `dates`. It is no field, so that a code still compares and converts as programs expect.
+    printed: InitVar[tuple[PrintedDate, ...]] = ()
+
+    def __post_init__(self, printed: tuple[PrintedDate, ...]) -> None:
+        object.__setattr__(self, "printed", printed)
+
+    @property
+    def dates(self) -> tuple[PrintedDate, ...]:
+        """Every date that could be read. The fields give only the earliest of each kind."""
+        dates: tuple[PrintedDate, ...] = vars(self)["printed"]
+        return dates
 
 
 def code_from(fields: Fields, dates: list[tuple[str, str]]) -> ScannedCode:
@@ -40,21 +51,18 @@ def code_from(fields: Fields, dates: list[tuple[str, str]]) -> ScannedCode:
     tpx = fields[TPX] if TPX in fields and not serial and is_tpx(fields[TPX]) else None
     if not dates:
         return ScannedCode(gtin, serial, lot, variant, tpx=tpx)
-    printed = [(ai, text.strip(" ")) for ai, text in dates if not is_placeholder(text.strip(" "))]
-    times = [read_time(text) for ai, text in printed if ai == "7003"]
-    expiries = [read_date(text) for ai, text in printed if ai == "17"]
-    best_befores = [read_date(text) for ai, text in printed if ai in ("15", "16")]
-    expires_at = min(filter(None, times), default=None)
+    printed, has_unreadable_date = read_dates(dates)
     return ScannedCode(
         gtin,
         serial,
         lot,
         variant,
-        expiry=min(filter(None, [*expiries, expires_at.date() if expires_at else None]), default=None),
-        expires_at=expires_at,
-        best_before=min(filter(None, best_befores), default=None),
-        has_unreadable_date=None in (*times, *expiries, *best_befores),
+        expiry=min((one.day for one in printed if one.is_expiry), default=None),
+        expires_at=min((one.time for one in printed if one.time), default=None),
+        best_before=min((one.day for one in printed if not one.is_expiry), default=None),
+        has_unreadable_date=has_unreadable_date,
         tpx=tpx,
+        printed=printed,
     )
 
 

@@ -1,12 +1,13 @@
 """GS1 Digital Links: `https://example.com/01/09521101530018/21/SN001?17=261230`."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 from urllib.parse import quote, unquote
 
 from closient.gs1.codes import ScannedCode, code_from
-from closient.gs1.dates import DATE_AIS
+from closient.gs1.dates import BEST_BEFORE, DATE_AIS, EXPIRY, EXPIRY_TIME, SELL_BY, PrintedDate
 from closient.gs1.epc_binary import is_compressed, read_compressed
 from closient.gs1.errors import Gs1Error, NoProductCode, quoted
 from closient.gs1.identifiers import Fields, add_field
@@ -94,14 +95,31 @@ def read_link_query(query: str, link: DigitalLink) -> ScannedCode:
 
 def code_query(code: ScannedCode) -> str:
     """The query, without its "?", for what a path cannot hold: dates, a lot beside 235, the unreadable."""
-    parameters = {
-        "17": code.expiry and f"{code.expiry:%y%m%d}",
-        "7003": code.expires_at and f"{code.expires_at:%y%m%d%H%M}",
-        "15": code.best_before and f"{code.best_before:%y%m%d}",
-        "16": code.has_unreadable_date and _UNREADABLE,
-        "10": _UNREADABLE if code.has_unreadable_lot else code.tpx and code.lot and quote(code.lot, safe=""),
-    }
-    return "&".join(f"{ai}={value}" for ai, value in parameters.items() if value)
+    parameters = [
+        *((one.ai, one.digits) for one in code.dates or _earliest_dates(code)),
+        (SELL_BY, code.has_unreadable_date and _UNREADABLE),
+        (
+            "10",
+            _UNREADABLE if code.has_unreadable_lot else code.tpx and code.lot and quote(code.lot, safe=""),
+        ),
+    ]
+    return "&".join(f"{ai}={value}" for ai, value in parameters if value)
+
+
+def read_attributes(query: str) -> tuple[str, list[tuple[str, str]]]:
+    """The value of AI 10 in a link's query, and each date's AI and value. None of them is checked."""
+    parameters = _parameters(query)
+    return next((value for name, value in parameters if name == "10"), ""), _dates(parameters)
+
+
+def _earliest_dates(code: ScannedCode) -> Iterator[PrintedDate]:
+    """For a code that a program has put together without its `dates`."""
+    if code.expiry:
+        yield PrintedDate(EXPIRY, code.expiry)
+    if code.expires_at:
+        yield PrintedDate(EXPIRY_TIME, code.expires_at.date(), time=code.expires_at)
+    if code.best_before:
+        yield PrintedDate(BEST_BEFORE, code.best_before)
 
 
 def _encode(value: str) -> str:

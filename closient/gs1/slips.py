@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from closient.gs1.identifiers import identifier_at
+from closient.gs1.identifiers import fits, identifier_at, identifier_starts
 from closient.gs1.layouts import CAPS_LOCK, Mismatch, describe, mismatches
 from closient.gs1.qualifiers import is_qualifier_value
 from closient.gs1.stand_ins import Splitter, stand_ins_in
@@ -17,6 +17,10 @@ MAX_MISREADINGS = 40
 _Y_AND_Z = str.maketrans("YZyz", "ZYzy")
 _QWERTZ = "the scanner and the computer probably have different keyboard layouts (US and German or Swiss)"
 _SEPARATOR_FIX = "set it to send the separator, FNC1, as the GS character (0x1D)"
+INVERTED_CASE = f"its letter case inverted: {CAPS_LOCK}"
+_SWAPPED = f"Y and Z swapped: {_QWERTZ}"
+_INVERTED_AND_SWAPPED = f"its letter case inverted and Y and Z swapped: {CAPS_LOCK}, and {_QWERTZ}"
+_RUN_ON = f"more of the code joined to it: the scanner probably drops separators, so {_SEPARATOR_FIX}"
 # Digits, and the letters that are on the same key in every Latin layout.
 _LETTERS = "BCDEFGHIJKLNOPRSTUVX"
 # Layouts treat all characters of one of these kinds alike, so one can stand for the rest.
@@ -41,28 +45,23 @@ def misreadings(value: str) -> list[Misreading]:
     """Every other serial or lot that could have arrived as `value`, likeliest first."""
     if not is_qualifier_value(value):
         return []
-    inverted = Misreading(value.swapcase(), f"its letter case inverted: {CAPS_LOCK}")
     causes = {value: ""}
-    for meant, cause in (
-        inverted,
-        *_y_and_z(value),
-        *_added_to(value),
-        *_run_on(value),
-        *_other_layouts(value),
-    ):
-        causes.setdefault(meant, cause)
+    for found in (_letters(value), _added_to(value), _run_on(value), _other_layouts(value)):
+        for meant, cause in found:
+            causes.setdefault(meant, cause)
     del causes[value]
     return [Misreading(meant, cause) for meant, cause in causes.items()][:MAX_MISREADINGS]
 
 
-def _y_and_z(value: str) -> Iterator[Misreading]:
+def _letters(value: str) -> list[tuple[str, str]]:
+    found = [
+        (value.swapcase(), INVERTED_CASE),
+        (value.upper(), "some of its capitals typed as small letters"),
+    ]
     swapped = value.translate(_Y_AND_Z)
-    if swapped == value:
-        return
-    yield Misreading(swapped, f"Y and Z swapped: {_QWERTZ}")
-    yield Misreading(
-        swapped.swapcase(), f"its letter case inverted and Y and Z swapped: {CAPS_LOCK}, and {_QWERTZ}"
-    )
+    if swapped != value:
+        found += [(swapped, _SWAPPED), (swapped.swapcase(), _INVERTED_AND_SWAPPED)]
+    return found
 
 
 def _added_to(value: str) -> Iterator[Misreading]:
@@ -94,8 +93,13 @@ def _telling_mismatches(characters: str) -> list[tuple[Mismatch, str]]:
 
 def _run_on(value: str) -> Iterator[Misreading]:
     """The starts of the value after which come AIs. A visible separator is likelier than a lost one."""
+    if value.isalnum() and not _DOUBTFUL.search(value) and "FNC1" not in value.upper():
+        # Nearly every serial is so plain, and needs no search for what stands in for a separator.
+        cuts = [cut for cut in identifier_starts(value) if _is_all_fields(value[cut:])]
+        yield from (Misreading(value[:cut], _RUN_ON) for cut in reversed(cuts))
+        return
     starts, stand_ins = Splitter(value).field_starts, stand_ins_in(value)
-    for cut in range(1, len(value)) if stand_ins or _DOUBTFUL.search(value) else ():
+    for cut in range(1, len(value)):
         # After a usual stand-in, an AI is sign enough: the parser has split off the valid ones.
         ends = [end for end in stand_ins.get(cut, ()) if end in starts or identifier_at(value, end)]
         doubtful = _DOUBTFUL.match(value, cut)
@@ -105,5 +109,15 @@ def _run_on(value: str) -> Iterator[Misreading]:
             problem = f"the scanner probably types the separator as '{value[cut : ends[0]]}'"
             yield Misreading(value[:cut], f"more of the code joined to it: {problem}, so {_SEPARATOR_FIX}")
     for cut in sorted(starts - {0, len(value)}, reverse=True):
-        problem = "the scanner probably drops separators"
-        yield Misreading(value[:cut], f"more of the code joined to it: {problem}, so {_SEPARATOR_FIX}")
+        yield Misreading(value[:cut], _RUN_ON)
+
+
+def _is_all_fields(text: str) -> bool:
+    """Whether it is valid AIs and their values, with no separator among them."""
+    while identifier := identifier_at(text):
+        start = len(identifier.ai)
+        end = start + identifier.max_length if identifier.predefined else len(text)
+        if not fits(identifier, text[start:end]):
+            return False
+        text = text[end:]
+    return not text

@@ -3,13 +3,13 @@ from django.urls import reverse
 from django.utils.html import format_html
 
 from closient.lib.web import ids
+from resolver.decisions import reasons
 from resolver.goods.recalls import lines
-from resolver.overview import anomalies
 
 register = template.Library()
 register.filter("short", ids.short)
-register.filter("in_words", anomalies.in_words)
-register.filter("name_of", lambda name: anomalies.in_words([name]))
+register.filter("in_words", reasons.in_words)
+register.filter("name_of", lambda name: reasons.in_words([name]))
 register.filter("lots", lambda entries: lines.write(entries).replace("\n", ", "))
 register.filter("spaced", lambda name: str(name).replace("_", " "))
 

@@ -18,16 +18,17 @@ from console.wording import for_people
 from orgs.models import Role
 from products.models import Product
 from resolver.cases import api, export, finding, schemas
+from resolver.decisions import reasons
 from resolver.decisions.marks import CASE_STATUSES, OPEN
 from resolver.models import Case, Cause
-from resolver.overview import anomalies, places
+from resolver.overview import places
 
 ANY = "any"
 
 
 class Filters(Form):
     status = choice("Status", [(name, name.replace("_", " ").capitalize()) for name in (*CASE_STATUSES, ANY)])
-    type = choice("Evidence", anomalies.NAMES.items(), "Any")
+    type = choice("Evidence", reasons.CASE_TITLES.items(), "Any")
     gtin = Barcode()
     serial = Text("Serial")
     retailer = Text("Retailer’s name")

@@ -7,7 +7,8 @@ from urllib.parse import quote
 import orjson
 from django import forms
 from django.conf import settings
-from django.http import HttpResponse
+from django.db.models import QuerySet
+from django.http import HttpResponse, QueryDict
 
 from closient.gs1 import DigitalLink, Gs1Error, Gtin, code_query, parse_code
 from closient.lib.web.ids import short
@@ -17,12 +18,12 @@ from console.pages import ConsoleRequest, page
 from orgs.models import Role
 from products.models import Product
 from resolver.decisions.keys import UnitKey
-from resolver.decisions.sightings import RECEIVING, RETURN, SALE, SHIPPING, VOID
-from resolver.models import Case
+from resolver.decisions.sightings import ANOTHER_SHOP, RECEIVING, RETURN, SALE, SHIPPING, VOID
+from resolver.models import Case, Shop
 from resolver.public.pages.home import SCANNER_POLICY
 from resolver.public.pages.rendering import policy_headers
 from resolver.scans import verifying
-from resolver.scans.inputs import Unusable
+from resolver.scans.inputs import UnitId, Unusable
 from resolver.scans.shops.api import get_shop
 
 KINDS = {SALE: "Sale", RETURN: "Return", VOID: "Void", RECEIVING: "Receiving", SHIPPING: "Shipping"}
@@ -31,6 +32,13 @@ KINDS = {SALE: "Sale", RETURN: "Return", VOID: "Void", RECEIVING: "Receiving", S
 class LookUpForm(Form):
     code = Text("Code or barcode number", "Scan it, or type it as it is printed.", required=True)
     serial = Text("Serial", "If you typed only the barcode number.")
+
+    def __init__(self, data: QueryDict | None, shops: QuerySet[Shop]) -> None:
+        super().__init__(data)
+        glns = list(shops.values_list("gln", flat=True)[:2])
+        self.only_shop = glns[0] if len(glns) == 1 else ""
+        if len(glns) > 1:
+            self.fields["gln"] = Text("Shop’s GLN", "With none, any earlier sale counts as another shop’s.")
 
 
 class TillForm(Form):
@@ -41,12 +49,18 @@ class TillForm(Form):
     cancels = forms.UUIDField(required=False)
 
 
-def _advice(request: ConsoleRequest, query: dict[str, str]) -> dict[str, Any]:
+def _advice(
+    request: ConsoleRequest, query: dict[str, str], *, at_another_shop: bool = False
+) -> dict[str, Any]:
     """What a till is told, or else the `detail` of why it is told nothing."""
     try:
-        answer: dict[str, Any] = orjson.loads(verifying.advise(request, query, request.auth).finish().content)
+        unit = UnitId.from_code(query["code"], needs_serial=False)
+        pending = verifying.advise(request, query, unit, request.auth)
     except Unusable as refusal:
         return refusal.payload
+    if at_another_shop:
+        pending.check.scan = pending.check.scan._replace(gln=ANOTHER_SHOP)
+    answer: dict[str, Any] = orjson.loads(pending.finish().content)
     return answer | {"product": Product.objects.filter(gtin=answer.get("gtin")).first()}
 
 
@@ -62,11 +76,13 @@ def _with_serial(code: str, serial: str) -> str:
 
 @allow(Role.READONLY, READ)
 def look_up(request: ConsoleRequest) -> HttpResponse:
-    form = LookUpForm(request.GET or None)
+    form = LookUpForm(request.GET or None, request.auth.organization.shops.all())
     if not form.is_valid():
         return page(request, "unit", form=form)
     code, serial = form.cleaned_data["code"], form.cleaned_data["serial"]
-    answer = _advice(request, {"code": _with_serial(code, serial) if serial else code, "record": "false"})
+    gln = form.cleaned_data.get("gln") or form.only_shop
+    query = {"code": _with_serial(code, serial) if serial else code, "gln": gln, "record": "false"}
+    answer = _advice(request, query, at_another_shop=not gln)
     own = Case.objects.filter(organization=request.auth.organization)
     case = answer.get("serial") and own.filter(key=UnitKey.of(answer["gtin"], answer["serial"])).first()
     return page(request, "unit", form=form, answer=answer, case_id=case and short(case.pk))

@@ -27,6 +27,7 @@ from products.models import Product
 from resolver.goods.registry import registries
 from resolver.models import Link
 from resolver.public.pages import views as shoppers
+from resolver.scans import visits
 
 _COUNTRIES = sorted(((each.alpha_2, each.name) for each in pycountry.countries), key=lambda pair: pair[1])
 MOST_SHOWN = 100
@@ -210,4 +211,5 @@ def suggestion(request: ConsoleRequest, gtin: str, suggestion_id: UUID) -> HttpR
 
 @allow(Role.READONLY, READ)
 def preview(request: ConsoleRequest, gtin: str) -> HttpResponse:
-    return shoppers.shown(request, ScannedCode(owned(request, gtin).gtin), None)
+    code = ScannedCode(owned(request, gtin).gtin)
+    return shoppers.shown(request, code, visits.check(request, code, record=False))

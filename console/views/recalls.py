@@ -1,6 +1,5 @@
 """Recalls. None is opened or widened before the person has seen what it will cover."""
 
-import uuid
 from collections.abc import Callable
 from typing import Any
 
@@ -18,8 +17,8 @@ from console.views.products import with_names
 from console.views.serials import trusted
 from orgs.models import Role
 from products.models import Product
-from resolver.decisions.packs import folded
-from resolver.decisions.withdrawals import Scope
+from resolver.decisions.bans import Scope
+from resolver.decisions.packs import expiring, folded
 from resolver.goods.recalls import api, audience, fields, lines, schemas
 from resolver.goods.registry import registries
 from resolver.models import Recall, RecallStatus, Severity
@@ -143,13 +142,13 @@ def _handle(
 
 
 def _confirmation(request: ConsoleRequest, product: Product, notice: dict[str, Any]) -> HttpResponse:
-    scope = Scope.of(uuid.uuid4(), "", notice["lots"], notice["expiry_from"], notice["expiry_to"])
+    scope = Scope.of(notice["lots"], notice["expiry_from"], notice["expiry_to"])
     issued = registries.of(product, request.auth.organization).serials().filter(is_issued=True)
     groups = list(issued.order_by().values_list("lot", "expiry").annotate(size=Count("*")))
     covered = [
         (lot, size)
         for lot, expiry, size in groups
-        if scope.covers([lot] if lot else [], [expiry] if expiry else [])
+        if scope.covers([folded(lot)] if lot else [], expiring(expiry))
     ]
     known = {folded(lot) for lot, _, _ in groups}
     return page(

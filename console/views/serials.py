@@ -19,7 +19,7 @@ from orgs.models import Role
 from products import catalog
 from products.models import Product
 from resolver.goods.registry import api, blocks, registries, schemas
-from resolver.models import BlockReason, LotBlock
+from resolver.models import BlockReason
 
 MOST_LOTS_SHOWN = 100
 _LOT = "Labels are printed by lot, and a recall names lots."
@@ -105,10 +105,9 @@ def _warn_if_past(request: ConsoleRequest, form: Form) -> None:
 @allow(Role.READONLY, READ)
 def serials(request: ConsoleRequest, gtin: str) -> HttpResponse:
     product, owner, form = owned(request, gtin), request.auth.organization, LotFilter(request.GET)
-    rows = blocks.with_blocks(registries.of(product, owner)).filter(
-        **form.filled() if form.is_valid() else {}
-    )
-    lots = LotBlock.objects.filter(gtin=gtin, organization=owner).order_by("-blocked_at")[:MOST_LOTS_SHOWN]
+    registry = registries.of(product, owner)
+    rows = blocks.with_blocks(registry).filter(**form.filled() if form.is_valid() else {})
+    lots = blocks.standing_lot_blocks(registry).order_by("-blocked_at")[:MOST_LOTS_SHOWN]
     return page(
         request,
         "serials",

@@ -93,6 +93,9 @@ class Product(Identified):
     )
     claim_status = models.CharField(max_length=14, choices=ClaimStatus, blank=True)
     claimed_at = models.DateTimeField(null=True)
+    # The hex ids of those who were its trusted owner, the latest last. Their blocks, confirmations, lots
+    # and dates still count. One whose claim staff rejected is not among them.
+    former_owners = models.JSONField(default=list, db_default=[])
     awaits_prefix_check = models.BooleanField(default=False)
     metadata = models.JSONField(default=dict)
 
@@ -124,6 +127,14 @@ class Product(Identified):
     @property
     def trusted_owner_id(self) -> UUID | None:
         return self.owner_id if self.claim_status in TRUSTED else None
+
+    def former_owners_after(self, status: str) -> list[str]:
+        """What `former_owners` becomes when the present claim gets this status."""
+        owner = self.owner_id.hex if self.owner_id else ""
+        others = [one for one in self.former_owners if one != owner]
+        if status == ClaimStatus.REJECTED or status in TRUSTED:
+            return others
+        return [*others, owner] if self.trusted_owner_id else list(self.former_owners)
 
 
 class Contribution(models.Model):

@@ -1,3 +1,3 @@
-from resolver.admin import cases, recalls, shops, units, webhooks
+from resolver.admin import cases, recalls, registries, shops, units, webhooks
 
-__all__ = ["cases", "recalls", "shops", "units", "webhooks"]
+__all__ = ["cases", "recalls", "registries", "shops", "units", "webhooks"]

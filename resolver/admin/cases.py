@@ -16,9 +16,10 @@ from resolver.admin.once import once
 from resolver.admin.units import UnitKeyedAdmin
 from resolver.cases import decisions, timeline
 from resolver.cases.ledger import Decision
+from resolver.decisions import reasons
 from resolver.decisions.marks import CONFIRMED, DISMISSED
 from resolver.models import Case, Cause
-from resolver.overview import anomalies, places
+from resolver.overview import places
 
 
 class CaseForm(DecisionForm):
@@ -35,7 +36,7 @@ class AnomalyFilter(admin.SimpleListFilter):
     parameter_name = "type"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return list(anomalies.NAMES.items())
+        return list(reasons.CASE_TITLES.items())
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Case]) -> QuerySet[Case]:
         return queryset.filter(types__contains=[self.value()]) if self.value() else queryset
@@ -66,7 +67,7 @@ class CaseAdmin(DecisionAdmin, UnitKeyedAdmin):
     }
 
     def anomaly_types(self, case: Case) -> str:
-        return anomalies.in_words(case.types)
+        return reasons.in_words(case.types)
 
     @once
     def product(self, case: Case) -> str:

@@ -13,7 +13,7 @@ from resolver.admin.once import once
 from resolver.decisions.keys import UnitKey
 from resolver.models import Case, Unit
 from resolver.models.units import UnitKeyed, serial_in
-from resolver.scans import recording
+from resolver.units import reading
 
 SCANS_SHOWN = 200
 
@@ -52,7 +52,7 @@ class UnitKeyedAdmin(StaffAdmin):
     def verdict(self, row: UnitKeyed) -> str:
         if not row.serial:
             return "-"
-        return render_to_string("admin/resolver/verdict.html", {"verdict": recording.look_up(row.key)})
+        return render_to_string("admin/resolver/verdict.html", {"verdict": reading.read_one(row.key).judge()})
 
 
 @admin.register(Unit)

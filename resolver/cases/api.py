@@ -14,7 +14,7 @@ from resolver.cases import decisions, export, finding, ledger, schemas, timeline
 from resolver.cases.webhooks.events import describe
 from resolver.decisions.marks import CONFIRMED, DISMISSED, OPEN
 from resolver.models import Case, Cause
-from resolver.units import store
+from resolver.units import reading
 
 router = Router()
 describe(router, "case.opened", schemas.CaseDelivery, "A case was opened or reopened")
@@ -27,7 +27,7 @@ def _own(request: KeyedRequest, case_id: str) -> Case:
 
 
 def _detail(case: Case) -> dict[str, Any]:
-    status = store.read_one(case.key).judge().status if case.serial else None
+    status = reading.read_one(case.key).judge().status if case.serial else None
     # A former owner keeps its case, but does not go on learning where the unit is sold and scanned.
     is_former = catalog.find(case.gtin).trusted_owner_id != case.organization_id
     until = (case.closed_at or case.opened_at) if is_former else None

@@ -10,7 +10,7 @@ from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import CONFIRMED, DISMISSED, OPEN, Dismissal, Mark
 from resolver.models import Case
 from resolver.units import store
-from resolver.units.store import StoredUnit
+from resolver.units.reading import StoredUnit
 
 STATUSES = {"confirm": CONFIRMED, "dismiss": DISMISSED, "reopen": OPEN}
 TRYING_SECONDS = 30

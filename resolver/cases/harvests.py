@@ -3,11 +3,12 @@
 from django.db import transaction
 
 from resolver.cases import ledger
+from resolver.decisions.facts import Finding
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import OPEN
-from resolver.decisions.rules import HARVEST_SERIALS, Finding
+from resolver.decisions.rules import HARVEST_SERIALS
 from resolver.decisions.sightings import Sighting
-from resolver.units import store
+from resolver.units import reading, store
 
 WINDOW_SECONDS = 3600
 
@@ -21,7 +22,7 @@ def check(scan: Sighting, owner: str, calls_this_hour: int) -> None:
     if len(keys) < HARVEST_SERIALS:
         return
     # A unit that another scan changes meanwhile is left for this address's next scan to mark.
-    fresh = [unit for unit in store.read(keys).values() if unit.state.harvested_at <= since]
+    fresh = [unit for unit in reading.read(keys).values() if unit.state.harvested_at <= since]
     for unit in fresh:
         unit.state.harvested_at = scan.at
     if len(fresh) < HARVEST_SERIALS // 2:

@@ -11,12 +11,12 @@ from closient.lib.db.advisory import transaction_lock
 from closient.lib.web.ids import short
 from resolver.cases.webhooks import outbox
 from resolver.decisions import marks
+from resolver.decisions.facts import Finding
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import CLEARED, CONFIRMED, HANDED_OVER, OPEN, SHARED, Mark
-from resolver.decisions.rules import Finding
 from resolver.decisions.verdict import Verdict
 from resolver.models import Case, CaseEvent
-from resolver.units.store import StoredUnit
+from resolver.units.reading import StoredUnit
 
 MALFORMED = "serialization_error"
 _AUTOMATIC_NOTES = {
@@ -65,7 +65,7 @@ def follow(unit: StoredUnit, verdict: Verdict) -> list[Change]:
 
 def _move(unit: StoredUnit, evidence: list[Finding], note: str = "") -> list[Change]:
     owner = unit.registration.owner
-    moved = marks.following(unit.state.marks, owner, [finding.type for finding in evidence])
+    moved = marks.following(unit.state.marks, unit.registration, [finding.type for finding in evidence])
     unit.state.marks |= moved
     return [
         Change(unit.key, who, mark.status, evidence, Decision(note=note))

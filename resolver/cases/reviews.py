@@ -9,21 +9,20 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from products.models import TRUSTED, Product
 from resolver.cases import ledger
 from resolver.decisions.keys import UnitKey
-from resolver.decisions.marks import CLEARED, OPEN
+from resolver.decisions.marks import CLEARED, CONFIRMED, OPEN
 from resolver.models import Case
 from resolver.models.units import gtin_in, serial_in
-from resolver.units import store
+from resolver.units import reading, store
 
 BATCH = 500
 
 
+def _of_units(wanted: Q) -> QuerySet[Case]:
+    return Case.objects.alias(unit_serial=serial_in("key")).filter(wanted).exclude(unit_serial="").order_by()
+
+
 def _open_cases() -> QuerySet[Case]:
-    return (
-        Case.objects.alias(unit_serial=serial_in("key"))
-        .filter(status=OPEN)
-        .exclude(unit_serial="")
-        .order_by()
-    )
+    return _of_units(Q(status=OPEN))
 
 
 def flag_product(gtin: str, keys: Collection[str] | None = None) -> bool:
@@ -44,9 +43,15 @@ def _flag(cases: QuerySet[Case]) -> bool:
         return Case.objects.filter(pk__in=free).update(awaits_review=True) > 0
 
 
+def flag_confirmed(gtin: str) -> None:
+    """After a former owner's confirmations were struck out."""
+    _flag(_of_units(Q(status=CONFIRMED, key__startswith=gtin)))
+
+
 def notice_new_owners() -> None:
+    """An open case is handed over. A confirmed one is copied, so that the next owner can lift it."""
     trusted = Product.objects.filter(gtin=gtin_in(OuterRef("key")), claim_status__in=TRUSTED)
-    cases = _open_cases().alias(
+    cases = _of_units(Q(status=OPEN) | Q(status=CONFIRMED, is_passed_on=False)).alias(
         owned=Exists(trusted), by_them=Exists(trusted.filter(owner=OuterRef("organization")))
     )
     stale = Q(organization=None, owned=True) | Q(organization__isnull=False, by_them=False)
@@ -73,6 +78,12 @@ def review(keys: Collection[str]) -> None:
     changes = [change for unit in units.values() for change in ledger.follow(unit, unit.judge())]
     store.write([units[key] for key in {change.key for change in changes}])
     ledger.enter(changes)
+    confirmed = Case.objects.filter(key__in=keys, status=CONFIRMED).only(
+        "key", "organization", "is_passed_on"
+    )
+    for case in confirmed:
+        if case.is_passed_on == (case.owner == units[case.key].registration.owner):
+            Case.objects.filter(pk=case.pk).update(is_passed_on=not case.is_passed_on)
 
 
 @transaction.atomic
@@ -84,7 +95,7 @@ def review_shared(gtin: str, owner: UUID) -> None:
         return
     serials = list(case.events.exclude(serial="").values_list("serial", flat=True))
     for start in range(0, len(serials), BATCH):
-        units = store.read([gtin + serial for serial in serials[start : start + BATCH]])
+        units = reading.read([gtin + serial for serial in serials[start : start + BATCH]])
         if any(ledger.MALFORMED in unit.judge().types for unit in units.values()):
             return
     decision = ledger.Decision(note="None of these serials is flagged as malformed any more.")

@@ -12,12 +12,12 @@ from orgs.callers import ActingOrg
 from orgs.locations import GlnText
 from resolver.cases.webhooks.events import DeliveryBody
 from resolver.decisions.marks import CASE_STATUSES, OPEN
-from resolver.decisions.rules import RULES, SUPPORTING_RULES
+from resolver.decisions.reasons import ANOMALY_TYPES
 from resolver.decisions.sightings import KINDS
 from resolver.models import Cause
 
 CaseStatus = StrEnum("CaseStatus", CASE_STATUSES)  # type: ignore[misc]
-AnomalyType = StrEnum("AnomalyType", [rule.__name__ for rule in RULES + SUPPORTING_RULES])  # type: ignore[misc]
+AnomalyType = StrEnum("AnomalyType", ANOMALY_TYPES)  # type: ignore[misc]
 ScanKind = StrEnum("ScanKind", KINDS)  # type: ignore[misc]
 _CASE_EVENTS = [
     "opened",

@@ -16,7 +16,7 @@ from resolver.decisions.places import is_at
 from resolver.decisions.sightings import KINDS, Event
 from resolver.models import Case
 from resolver.units import store
-from resolver.units.store import StoredUnit
+from resolver.units.reading import StoredUnit
 
 EVENT = "case.updated"
 QUIET = timedelta(hours=1)

@@ -43,6 +43,15 @@ def is_at(a: Event, b: Event) -> bool:
     return is_worth_measuring and distance_km(a.lat, a.lon or 0, b.lat, b.lon or 0) <= reach
 
 
+def is_near(a: Event, b: Event) -> bool:
+    """Whether two scans may be at one site. It allows for a poor fix, as a large depot gives."""
+    if a.gln and b.gln:
+        return a.gln == b.gln
+    if a.lat is None or b.lat is None:
+        return False
+    return distance_km(a.lat, a.lon or 0, b.lat, b.lon or 0) <= SAME_VISIT_KM
+
+
 def differ(label: str, other: str) -> bool:
     """A label is a GLN, or a huddle's name followed by the GLNs that it is at. No place is blank."""
     if label == other or not (label and other):

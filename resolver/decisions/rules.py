@@ -1,42 +1,17 @@
-"""The anomaly rules: pure functions from one unit's evidence to a finding. docs/rules.md explains each."""
+"""The rules about copies of a unit: pure functions from its evidence to a finding. See docs/rules.md."""
 
 import time
-from typing import NamedTuple
 
 from closient.gs1 import misreadings
+from resolver.decisions.facts import Evidence, Finding
 from resolver.decisions.journeys import km_between
-from resolver.decisions.marks import CONFIRMED, Dismissal, Mark
-from resolver.decisions.packs import BLANK, Pack, folded, month
-from resolver.decisions.policy import Registration
-from resolver.decisions.sightings import CONSUMER_RANK, Event
-from resolver.decisions.signs import SALES_AT_ONE_PLACE, Signs
+from resolver.decisions.marks import CONFIRMED
+from resolver.decisions.packs import BLANK, folded, load_date, month
+from resolver.decisions.sightings import ANOTHER_SHOP, CONSUMER_RANK, Event
+from resolver.decisions.signs import RECEIVING_PLACES, RECEIVING_SECONDS, SALES_AT_ONE_PLACE
 from resolver.decisions.state import UnitState
-from resolver.decisions.withdrawals import RECALLED
 
 HARVEST_SERIALS = 20
-RECALLS_NAMED = 3
-
-
-class Evidence(NamedTuple):
-    """`signs` leaves out what a dismissal has explained."""
-
-    serial: str
-    state: UnitState
-    registration: Registration
-    mark: Mark | None
-    dismissal: Dismissal
-    signs: Signs
-    pack: Pack
-
-
-class Finding(NamedTuple):
-    type: str
-    description: str
-    prior: Event | None = None
-    # Why it is blocked.
-    reason: str = ""
-    # False where it says nothing about copies of this unit, and so opens no case.
-    is_evidence: bool = True
 
 
 def duplicate_retail_scan(unit: Evidence) -> Finding | None:
@@ -61,7 +36,20 @@ def post_sale_reentry(unit: Evidence) -> Finding | None:
     return Finding("post_sale_reentry", text, prior)
 
 
+def duplicate_receiving(unit: Evidence) -> Finding | None:
+    if unit.signs.received_widely is None:
+        return None
+    scan, prior = unit.signs.received_widely
+    text = (
+        f"Received at {RECEIVING_PLACES} or more places within {RECEIVING_SECONDS // 3600} hours, with no "
+        f"shipping between, such as {_told(prior)} and {_told(scan)}."
+    )
+    return Finding("duplicate_receiving", text, prior)
+
+
 def geographic_impossibility(unit: Evidence) -> Finding | None:
+    if not (unit.state.retail_journey or unit.state.shoppers_journey):
+        return None
     known = [unit.state.retail_journey, None if unit.registration.is_exempt else unit.state.shoppers_journey]
     journeys = [journey for journey in known if journey and journey.scan > unit.dismissal.scans]
     if not journeys:
@@ -82,12 +70,12 @@ def excessive_scans(unit: Evidence) -> Finding | None:
 
 
 def serialization_error(unit: Evidence) -> Finding | None:
-    policy = unit.registration.policy
-    if "serialization_error" in unit.dismissal.types:
+    policy, serial = unit.registration.policy, unit.facts.unit.key.serial
+    if not serial or "serialization_error" in unit.dismissal.types:
         return None
     if unit.registration.is_exempt and not unit.state.retail_count:
         return None
-    if fault := policy.fault_in(unit.serial):
+    if fault := policy.fault_in(serial):
         return Finding("serialization_error", f"The serial breaks the brand's declared format: {fault}.")
     # Only once a retailer has scanned it, or anyone could ask which serials are registered.
     if policy.registry_complete and not unit.registration.is_issued and unit.state.retail_count:
@@ -98,10 +86,11 @@ def serialization_error(unit: Evidence) -> Finding | None:
 
 def pack_mismatch(unit: Evidence) -> Finding | None:
     known, read = unit.registration, unit.pack if unit.pack.by_retailer else BLANK
-    if not (known.lot or known.expiry):
+    has_been_read = read.lot or read.dates or unit.state.lots or unit.state.dates
+    if not (has_been_read and (known.lot or known.expiry)):
         return None
-    lots = _unexplained(unit.state.lots, folded(read.lot), unit.dismissal)
-    months = _unexplained(unit.state.months, month(read.expiry), unit.dismissal)
+    lots = _unexplained(unit.state.lots, folded(read.lot), unit.dismissal.scans)
+    months = _unexplained(_months_read(unit.state), month(read.expiry), unit.dismissal.scans)
     faults = [f"the lot {lot}" for lot in lots if known.lot and not _reads_as(lot, known.lot)]
     faults += [f"an expiry in {seen}" for seen in months if known.expiry and seen != month(known.expiry)]
     if not faults:
@@ -110,8 +99,17 @@ def pack_mismatch(unit: Evidence) -> Finding | None:
     return Finding("pack_mismatch", text)
 
 
-def _unexplained(stored: dict[str, int], read: str, dismissal: Dismissal) -> list[str]:
-    values = [value for value, scan_number in stored.items() if scan_number > dismissal.scans]
+def _months_read(state: UnitState) -> dict[str, int]:
+    """Each month of expiry that retailers have read, with the number of the first scan that had it."""
+    months: dict[str, int] = {}
+    for text, number in state.dates.items():
+        if load_date(text).is_expiry:
+            months.setdefault(month(load_date(text).day), number)
+    return months
+
+
+def _unexplained(stored: dict[str, int], read: str, scans_explained: int) -> list[str]:
+    values = [value for value, scan_number in stored.items() if scan_number > scans_explained]
     return [*values, read] if read and read not in stored else values
 
 
@@ -121,34 +119,12 @@ def _reads_as(seen: str, registered: str) -> bool:
     return seen == wanted or any(folded(reading.meant) == wanted for reading in misreadings(seen))
 
 
-def blocked_serial(unit: Evidence) -> Finding | None:
-    blocks = unit.registration.blocks_of(unit.pack)
-    if not blocks:
-        return None
-    # A dismissal closes the case and leaves the block.
-    answered_at = unit.dismissal.at if "blocked_serial" in unit.dismissal.types else -1
-    own = unit.registration.blocks_of(BLANK)
-    is_evidence = any(block.reason != RECALLED and block.at > answered_at for block in own)
-    told = " and ".join(f"as {block.reason} on {_when(block.at)}" for block in blocks)
-    text = f"The brand blocked this {'unit' if unit.serial else 'lot'} {told}."
-    return Finding("blocked_serial", text, reason=blocks[0].reason, is_evidence=is_evidence)
-
-
-def recalled(unit: Evidence) -> Finding | None:
-    known = unit.registration
-    if not known.withdrawals.recalls:
-        return None
-    recalls = known.withdrawals.covering(known.lots_of(unit.pack), known.dates_of(unit.pack))
-    titles = "; ".join(recall.title for recall in recalls[:RECALLS_NAMED])
-    return Finding("recalled", f"Recalled: {titles}", is_evidence=False) if recalls else None
-
-
 def confirmed_counterfeit(unit: Evidence) -> Finding | None:
     if unit.mark is None or unit.mark.status != CONFIRMED:
         return None
     who = "Staff" if unit.mark.by_staff else "The brand"
     return Finding(
-        "confirmed_counterfeit", f"{who} confirmed copies of this unit on {_when(unit.mark.ruled_at)}."
+        "confirmed_counterfeit", f"{who} confirmed copies of this unit on {in_utc(unit.mark.ruled_at)}."
     )
 
 
@@ -156,36 +132,20 @@ def mass_scan(unit: Evidence) -> Finding | None:
     if not unit.state.harvested_at:
         return None
     text = f"One of {HARVEST_SERIALS} or more serials that a single address scanned within an hour"
-    return Finding("mass_scan", f"{text}, on {_when(unit.state.harvested_at)}.")
+    return Finding("mass_scan", f"{text}, on {in_utc(unit.state.harvested_at)}.")
 
 
-# The contract's rule stays first.
-RULES = [
-    duplicate_retail_scan,
-    post_sale_reentry,
-    geographic_impossibility,
-    excessive_scans,
-    serialization_error,
-    pack_mismatch,
-    blocked_serial,
-    recalled,
-    confirmed_counterfeit,
-]
-# For a code with no serial.
-PACK_RULES = [blocked_serial, recalled]
-# These accuse no unit by themselves, and show only beside other evidence.
-SUPPORTING_RULES = [mass_scan]
-
-
-def _when(at: float) -> str:
+def in_utc(at: float) -> str:
     return time.strftime("%Y-%m-%d %H:%M UTC", time.gmtime(at))
 
 
 def _told(event: Event) -> str:
     if event.rank == CONSUMER_RANK:
         where = f"by several shoppers near {event.lat:.1f}, {event.lon:.1f} "
+    elif event.gln == ANOTHER_SHOP:
+        where = "at another shop "
     elif event.gln:
         where = f"at GLN {event.gln} "
     else:
         where = "" if event.lat is None else f"at {event.lat:.4f}, {event.lon:.4f} "
-    return f"{where}on {_when(event.at)}"
+    return f"{where}on {in_utc(event.at)}"

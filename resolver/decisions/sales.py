@@ -14,7 +14,7 @@ CLOCK_SECONDS = 900
 
 @dataclass(slots=True, eq=False)
 class Sale:
-    # Its scan, and the repeats that followed at the same place within minutes.
+    # Its scan, and the repeats that followed at the same place within minutes of it.
     scans: list[Event]
     # A voided one never stood.
     ended_at: float = inf
@@ -38,7 +38,7 @@ class Receipts:
         """None for a repeat."""
         self.last_return = None
         earlier = self.open_to_repeats.get(scan.place)
-        if earlier and scan.at - earlier.scans[-1].at <= REPEAT_SECONDS:
+        if earlier and scan.at - earlier.scans[0].at <= REPEAT_SECONDS:
             earlier.scans.append(scan)
             return None
         sale = self.open_to_repeats[scan.place] = Sale([scan])
@@ -99,9 +99,12 @@ def _voided(events: Sequence[Event]) -> set[int]:
     voids = [event for event in events if event.rank == VOID_RANK]
     if not voids:
         return set()
-    named = {(void.who, void.reference) for void in voids if void.reference}
     lines = [event for event in events if event.rank == SALE_RANK]
-    voided = {line.number for line in lines if (line.who, line.reference) in named}
+    by_reference = defaultdict(list)
+    for line in lines:
+        by_reference[line.who, line.reference].append(line)
+    named = (_named_by(void, by_reference[void.who, void.reference]) for void in voids if void.reference)
+    voided = {line.number for found in named for line in found}
     last_voids: dict[str, Event] = {}
     for void in voids:
         is_repeat, last_voids[void.who] = _repeats(last_voids.get(void.who), void), void
@@ -109,6 +112,11 @@ def _voided(events: Sequence[Event]) -> set[int]:
             own = [line for line in lines if line.who == void.who and line.number not in voided]
             voided.update(line.number for line in _meant_by(void, own, is_repeat=is_repeat))
     return voided
+
+
+def _named_by(void: Event, lines: list[Event]) -> list[Event]:
+    """Two shops of a chain may have used one receipt number. The void's own shop goes first."""
+    return [line for line in lines if line.gln == void.gln] or lines[-1:]
 
 
 def _meant_by(void: Event, lines: list[Event], *, is_repeat: bool) -> list[Event]:

@@ -18,8 +18,11 @@ CONSUMER, RECEIVING, SALE, RETURN, VOID, SHIPPING = (
 # In the order that they are taken to have happened in, when their times are equal. Their places are stored.
 RETAIL_KINDS = (RECEIVING, SALE, RETURN, VOID, SHIPPING)
 KINDS = (CONSUMER, *RETAIL_KINDS)
-# Scans this close together at one place are one visit to the till.
+# Scans at one place within this time of the first are one visit to the till.
 REPEAT_SECONDS = 600
+
+# In place of a GLN, to ask what some shop that has not seen the unit would be told. It is never stored.
+ANOTHER_SHOP = "another"
 
 
 class Sighting(NamedTuple):
@@ -42,6 +45,8 @@ class Sighting(NamedTuple):
     zone: str = ""
     # The key of the case or pallet that was scanned, if the unit itself was not.
     container: str = ""
+    # False where no keyboard was on its way, as with EPCIS, so that it cannot be a scanner's slip.
+    is_typed: bool = True
 
 
 class Event(NamedTuple):

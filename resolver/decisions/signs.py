@@ -1,19 +1,20 @@
-"""What a unit's sales show of a second pack. A return explains only what comes after it."""
+"""What a unit's sales and receivings show of a second pack. A return explains only what comes after it."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from resolver.decisions.places import differ
+from resolver.decisions.places import differ, is_near
 from resolver.decisions.sales import Sale, sales_in
-from resolver.decisions.sightings import RECEIVING_RANK, REPEAT_SECONDS, SALE_RANK, Event
+from resolver.decisions.sightings import RECEIVING_RANK, REPEAT_SECONDS, SALE_RANK, SHIPPING_RANK, Event
 
 SALES_AT_ONE_PLACE = 4
+RECEIVING_PLACES, RECEIVING_SECONDS = 4, 6 * 3600
 
 
 class Sign(NamedTuple):
     scan: Event
-    # The sale that still stood.
+    # The sale that still stood, or the receiving at the first of the places.
     prior: Event
 
 
@@ -23,6 +24,7 @@ class Signs(NamedTuple):
     sold_elsewhere: Sign | None = None
     restocked: Sign | None = None
     sold_again: Sign | None = None
+    received_widely: Sign | None = None
 
     @classmethod
     def load(cls, stored: list[Any]) -> "Signs":
@@ -39,7 +41,12 @@ def signs_in(events: Sequence[Event]) -> Signs:
     if len(events) < 2:
         return NO_SIGNS
     sales = sales_in(events)
-    return Signs(_sold_elsewhere(events, sales), _restocked(events, sales), _sold_again(sales))
+    return Signs(
+        _sold_elsewhere(events, sales),
+        _restocked(events, sales),
+        _sold_again(sales),
+        _received_widely(events),
+    )
 
 
 def _sold_elsewhere(events: Sequence[Event], sales: list[Sale]) -> Sign | None:
@@ -87,11 +94,26 @@ def _sold_again(sales: list[Sale]) -> Sign | None:
     for sale in sales if len(sales) >= SALES_AT_ONE_PLACE else ():
         scan = sale.scans[0]
         here = standing[scan.place]
-        if here and scan.at - here[-1].scans[-1].at <= REPEAT_SECONDS and here[-1].stood_at(scan.at):
+        if here and scan.at - here[-1].scans[0].at <= REPEAT_SECONDS and here[-1].stood_at(scan.at):
             continue
         here[:] = [earlier for earlier in here if earlier.stood_at(scan.at)]
         if scan.place and len(here) + 1 >= SALES_AT_ONE_PLACE:
             found = Sign(scan, here[-1].scans[-1])
             here.remove(min(here, key=lambda earlier: earlier.ended_at))
         here.append(sale)
+    return found
+
+
+def _received_widely(events: Sequence[Event]) -> Sign | None:
+    # The latest receiving at each of the last few places, the earliest first.
+    places: list[Event] = []
+    found = None
+    for scan in events:
+        if scan.rank == SHIPPING_RANK:
+            places = []
+        elif scan.rank == RECEIVING_RANK and scan.is_placed:
+            recent = (other for other in places if scan.at - other.at <= RECEIVING_SECONDS)
+            places = [*(other for other in recent if not is_near(scan, other)), scan][-RECEIVING_PLACES:]
+            if len(places) == RECEIVING_PLACES:
+                found = Sign(scan, places[0])
     return found

@@ -2,20 +2,20 @@
 
 from bisect import insort
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from resolver.decisions import journeys, retention
 from resolver.decisions.journeys import Journey
 from resolver.decisions.marks import Marks
-from resolver.decisions.packs import folded, month
+from resolver.decisions.packs import dump_date, folded
 from resolver.decisions.places import Places, Spot
 from resolver.decisions.sales import since_dismissal
-from resolver.decisions.sightings import CONSUMER, REPEAT_SECONDS, SALE_RANK, Event, Sighting
-from resolver.decisions.signs import NO_SIGNS, Signs, signs_in
+from resolver.decisions.sightings import CONSUMER, RECEIVING_RANK, REPEAT_SECONDS, SALE_RANK, Event, Sighting
+from resolver.decisions.signs import NO_SIGNS, RECEIVING_SECONDS, Signs, signs_in
 
 SHOPPERS_REMEMBERED = 128
 MAX_POSITIONS = 40
-MAX_PRINTS = 4
+MAX_LOTS, MAX_DATES = 4, 8
 
 
 @dataclass(slots=True)
@@ -43,9 +43,9 @@ class UnitState:
     shoppers_journey: Journey | None = None
     harvested_at: float = 0
     marks: Marks = field(default_factory=dict)
-    # The lots and the months of expiry that retailers have read on it, each with its first scan's number.
+    # The lots and the dates that retailers have read on it, each with its first scan's number.
     lots: dict[str, int] = field(default_factory=dict)
-    months: dict[str, int] = field(default_factory=dict)
+    dates: dict[str, int] = field(default_factory=dict)
 
     # Every spot of sale. Only a sale that the events cannot place decodes it.
     stored_spots: str = ""
@@ -60,6 +60,18 @@ class UnitState:
     def retail_count(self) -> int:
         """Of every kind, where `retailer_scans` counts sales."""
         return self.total_scans - self.consumer_scans
+
+    def copy(self) -> "UnitState":
+        """One that a scan can be added to without changing this."""
+        return replace(
+            self,
+            events=[*self.events],
+            shoppers={**self.shoppers},
+            lots={**self.lots},
+            dates={**self.dates},
+            stored_spots=self.places.dump() if self.places else self.stored_spots,
+            places=None,
+        )
 
     def signs_since(self, scans_then: int) -> Signs:
         if self.signs:
@@ -117,21 +129,26 @@ class UnitState:
             self.retail_places > retention.PLACES_KEPT and not self.signs_since(0).sold_again
         )
         has_fixes = any(" " in event.place or event.place.startswith("~") for event in self.events)
+        may_follow_receivings = (
+            new.rank == RECEIVING_RANK
+            and new.at - self.events[-1].at <= RECEIVING_SECONDS
+            and not all(signs.received_widely for signs in self.signs.values())
+        )
         return (
             self.has_reversals
             or retention.is_reversal(new)
             or not self.signs
             or new.at <= self.events[-1].at
             or has_forgotten_places
+            or may_follow_receivings
             or (new.lat is not None and (has_fixes or not new.gln))
         )
 
     def _note_prints(self, scan: Sighting, number: int) -> None:
-        for prints, value in ((self.lots, folded(scan.pack.lot)), (self.months, month(scan.pack.expiry))):
-            if value:
-                prints.setdefault(value, number)
-            if len(prints) > MAX_PRINTS:
-                del prints[next(iter(prints))]
+        if lot := folded(scan.pack.lot):
+            _note(self.lots, lot, number, MAX_LOTS)
+        for printed in scan.pack.dates:
+            _note(self.dates, dump_date(printed), number, MAX_DATES)
 
     def _note_journeys(self, new: Event) -> None:
         last = self.events[-1] if self.events else None
@@ -175,7 +192,7 @@ class UnitState:
 
     def rebuild(self, scans: Sequence[tuple[int, Sighting]]) -> None:
         """Work the retail side out afresh, from every retailer's scan that stands, by its number."""
-        self.lots, self.months, self.signs, self.needs_rebuilding = {}, {}, {}, False
+        self.lots, self.dates, self.signs, self.needs_rebuilding = {}, {}, {}, False
         for number, scan in scans:
             self._note_prints(scan, number)
         self.events, self.places = sorted((Event.of(s, n) for n, s in scans), key=Event.order), Places()
@@ -202,3 +219,9 @@ class UnitState:
             self.retail_journey = journeys.among(self.events)
         if not journeys.rests_on(self.shoppers_journey, standing):
             self.shoppers_journey = journeys.with_shoppers(self.events, self.positions)
+
+
+def _note(prints: dict[str, int], value: str, number: int, most: int) -> None:
+    prints.setdefault(value, number)
+    if len(prints) > most:
+        del prints[next(iter(prints))]

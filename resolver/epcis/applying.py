@@ -66,7 +66,7 @@ def apply(file: IO[bytes], sender: Sender, report: Report, watcher: Watcher, *, 
             due = [task for task in batch if not task.skipped]
             for task, id in zip(due, ledger.enter([task.event for task in due]), strict=True):
                 task.id = id
-            _write(due, spool, sender, watcher, report)
+            _write(due, spool, sender, watcher)
             counting.add(report, batch, spool)
             report.position += len(events)
             with transaction.atomic():
@@ -89,7 +89,7 @@ def _add_new_errors(report: Report, spool: Spool) -> None:
             report.add_error(message, number)
 
 
-def _write(due: Sequence[Task], spool: Spool, sender: Sender, watcher: Watcher, report: Report) -> None:
+def _write(due: Sequence[Task], spool: Spool, sender: Sender, watcher: Watcher) -> None:
     follower, blocking = Follower(watcher.tick), Blocking(spool, sender, watcher.tick)
     commissioning, movements = Commissioning(spool, sender, watcher.tick), Movements(spool, sender, follower)
 
@@ -108,7 +108,6 @@ def _write(due: Sequence[Task], spool: Spool, sender: Sender, watcher: Watcher, 
     packing.apply(events, spool, sender, revise)
     movements.apply(events)
     blocking.apply(events)
-    report.skipped_epcs["scanner_fault"] += follower.misread
     counting.find_what_was_reached(events, sender)
 
 

@@ -7,7 +7,7 @@ from django.db import transaction
 from closient.lib.chunks import chunks
 from orgs.locations import Location
 from resolver.decisions.keys import UnitKey
-from resolver.decisions.packs import Pack
+from resolver.decisions.packs import Pack, expiring
 from resolver.decisions.sightings import SHIPPING, Sighting
 from resolver.epcis.effects import OBJECT, SCANS, VOID_SHIPPING, printed_on
 from resolver.epcis.reading.epcs import Printed
@@ -60,10 +60,17 @@ class Movements:
         where, event_id = _place(event, kind, sender), EpcisEvent.scan_event_id(task.id)
         for key, own in task.keys(self.spool, kind):
             scan = Sighting(
-                UnitKey(key), kind, event.at, sender.hex, *where, event_id, batch_id=sender.batch_id
+                UnitKey(key),
+                kind,
+                event.at,
+                sender.hex,
+                *where,
+                event_id,
+                batch_id=sender.batch_id,
+                is_typed=False,
             )
             if sender.organization.is_retailer and any(printed := _read_from_the_pack(event, own)):
-                scan = scan._replace(pack=Pack(*printed, by_retailer=True))
+                scan = scan._replace(pack=Pack(printed.lot, expiring(printed.expiry), by_retailer=True))
             yield scan if sender.may_name(kind, gtin_of(key)) else scan._replace(container=key)
 
     def _arrive(self, scans: list[Sighting]) -> None:

@@ -2,7 +2,7 @@ from resolver.models.cases import Case, CaseEvent, CaseShop, Cause
 from resolver.models.epcis import Capture, ContainerScan, EpcisEvent, Packing, SerialStatement, ShippingVoid
 from resolver.models.links import Link
 from resolver.models.recalls import Recall, RecallEvent, RecallStatus, Severity, WithdrawalStamp
-from resolver.models.registry import BlockReason, LotBlock, Registry, Serial, SerialBlock, Slip
+from resolver.models.registry import BlockReason, LotBlock, LotExpiry, Registry, Serial, SerialBlock, Slip
 from resolver.models.rollups import OwnerDay, ProductDay, TotalDay, Watermark
 from resolver.models.shops import Shop
 from resolver.models.units import Scan, Unit
@@ -21,6 +21,7 @@ __all__ = [
     "EpcisEvent",
     "Link",
     "LotBlock",
+    "LotExpiry",
     "OwnerDay",
     "Packing",
     "ProductDay",

@@ -4,7 +4,7 @@ from django.utils import timezone
 
 from closient.lib.web.ids import Identified
 from orgs.models import Organization
-from resolver.decisions.marks import CASE_STATUSES, OPEN
+from resolver.decisions.marks import CASE_STATUSES, CONFIRMED, OPEN
 from resolver.models.units import UnitKeyed
 
 
@@ -36,6 +36,8 @@ class Case(UnitKeyed, Identified):
     opened_at = models.DateTimeField()
     closed_at = models.DateTimeField(null=True)
     awaits_review = models.BooleanField(default=False)
+    # It was last reviewed under another trusted owner than its own, or under none.
+    is_passed_on = models.BooleanField(db_default=False, default=False, editable=False)
     # When `case.updated` was last queued.
     announced_at = models.DateTimeField(null=True, editable=False)
     shops_listed = models.BooleanField(db_default=False, default=False, editable=False)
@@ -45,6 +47,9 @@ class Case(UnitKeyed, Identified):
         indexes = [
             models.Index(fields=["organization", "-opened_at"], name="case_by_owner"),
             models.Index(fields=["-opened_at"], condition=Q(status=OPEN), name="case_open"),
+            models.Index(
+                fields=["key"], condition=Q(status=CONFIRMED, is_passed_on=False), name="case_confirmed"
+            ),
             models.Index(fields=["key"], condition=Q(awaits_review=True), name="case_awaiting_review"),
             models.Index(fields=["key"], condition=Q(shops_listed=False), name="case_awaiting_shops"),
         ]

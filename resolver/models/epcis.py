@@ -163,9 +163,9 @@ class ContainerScan(models.Model):
         ]
         constraints = [
             models.UniqueConstraint(
-                fields=["retailer", "event_id", "key", "kind"],
+                fields=["retailer", "event_id", "key", "kind", "gln"],
                 condition=~Q(event_id=""),
-                name="container_event_counts_once",
+                name="container_event_once_a_shop",
             )
         ]
 

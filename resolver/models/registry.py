@@ -1,4 +1,11 @@
-"""What an owner says about its serials. A row counts only while its organization is the trusted owner."""
+"""What an owner says about its serials.
+
+A policy, an exemption or a link counts only while its organization is the trusted owner. Blocks, lots and
+dates go on counting while it is among the product's `former_owners`.
+"""
+
+from collections.abc import Sequence
+from uuid import UUID
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -22,6 +29,8 @@ class Registry(models.Model):
     policy = models.JSONField(default=dict)
     has_serials = models.BooleanField(default=False)
     has_links = models.BooleanField(default=False)
+    # Not stored. It is the product's, for a registry that was found through its product.
+    former_owners: Sequence[UUID] = ()
 
     class Meta:
         verbose_name_plural = "registries"
@@ -32,10 +41,29 @@ class Registry(models.Model):
     def __str__(self) -> str:
         return self.gtin
 
+    def with_inherited(self) -> "list[Registry]":
+        """Itself, and one for each former owner whose word still stands."""
+        others = (one for one in self.former_owners if one != self.organization_id)
+        return [self, *(Registry(gtin=self.gtin, organization_id=one) for one in others)]
+
     def serials(self) -> "models.QuerySet[Serial]":
         return Serial.objects.filter(organization=self.organization_id, key__startswith=self.gtin).order_by(
             "key"
         )
+
+
+class LotExpiry(models.Model):
+    """The last expiry among one owner's serials in one lot, for a code that gives the lot and no date."""
+
+    pk = models.CompositePrimaryKey("key", "organization_id")
+    key = models.TextField(db_collation="C", help_text="The GTIN, then the lot in capitals with no padding.")
+    organization = models.ForeignKey(
+        Organization, models.DO_NOTHING, db_constraint=False, db_index=False, related_name="+"
+    )
+    last_expiry = models.DateField(help_text="9999-12-31 if one of them has none.")
+
+    def __str__(self) -> str:
+        return self.key
 
 
 class Serial(UnitKeyed):

@@ -90,6 +90,9 @@ class Scan(models.Model):
     # As printed on the pack, from a retailer only.
     lot = models.TextField(blank=True, db_default="")
     expiry = models.DateField(null=True)
+    dates = models.TextField(
+        blank=True, db_default="", help_text="All of them, if `expiry` does not say all."
+    )
     cancels = models.TextField(blank=True, db_default="")
     batch_id = models.UUIDField(null=True)
     container = models.TextField(blank=True, db_default="", help_text="What was scanned, if not the unit.")
@@ -109,9 +112,9 @@ class Scan(models.Model):
         ]
         constraints = [
             models.UniqueConstraint(
-                fields=["retailer", "event_id", "unit", "kind"],
+                fields=["retailer", "event_id", "unit", "kind", "gln"],
                 condition=~Q(event_id=""),
-                name="event_of_a_kind_counts_once",
+                name="event_at_a_shop_counts_once",
             )
         ]
 

@@ -12,8 +12,8 @@ from django.utils.timesince import timesince
 from certifications.models import Certificate
 from products.models import Claim, ClaimStatus, Product
 from resolver.decisions.marks import OPEN
+from resolver.decisions.reasons import in_words
 from resolver.models import Case, Webhook
-from resolver.overview.anomalies import in_words
 
 ROWS_SHOWN = 4
 

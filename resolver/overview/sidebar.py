@@ -12,6 +12,7 @@ _GROUPS = {
         "Case": "gavel",
         "Recall": "report",
         "Unit": "qr_code_2",
+        "Registry": "block",
         "Shop": "storefront",
         "Webhook": "webhook",
         "Delivery": "outbox",

@@ -4,17 +4,20 @@ from urllib.parse import unquote_to_bytes
 from django.http import HttpRequest, HttpResponse
 from ninja import Router
 
+from closient.gs1.dates import DATE_AIS
+from closient.gs1.digital_link import read_attributes
 from closient.lib.web.errors import Forbidden, MethodNotAllowed
 from closient.lib.web.replies import add_reply_headers, json_reply
 from closient.lib.web.routing import CORS, METHODS, preflight
 from orgs import limits
-from orgs.auth import caller_of
+from orgs.auth import caller_of, require_caller
 from resolver.scans import schemas, verifying
 from resolver.scans.checks import Pending
 from resolver.scans.inputs import UnitId, Unusable
 
 router = Router()
 
+_LINK_ATTRIBUTES = frozenset({"10", *DATE_AIS})
 _REPLIES = {200: schemas.FullVerification | schemas.MinimalVerification, 422: schemas.ScanError}
 
 
@@ -23,6 +26,16 @@ def _query(request: HttpRequest) -> dict[str, str]:
     return {
         name: value if value.isalnum() and value.isascii() else _decoded(value) for name, _, value in pairs
     }
+
+
+def _with_link_query(
+    request: HttpRequest, query: dict[str, str], unit: UnitId
+) -> tuple[dict[str, str], UnitId]:
+    """The resolver passes a link's query on. Its lot and dates are read here as they were there."""
+    if _LINK_ATTRIBUTES.isdisjoint(query):
+        return query, unit
+    lot, dates = read_attributes(request.META["QUERY_STRING"])
+    return query | {"lot": lot} if lot else query, unit.with_dates(dates)
 
 
 def _decoded(value: str) -> str:
@@ -35,16 +48,18 @@ def _decoded(value: str) -> str:
 
 
 def begin_unit(request: HttpRequest, gtin: str, serial: str) -> Pending:
-    return verifying.verify(request, _query(request), UnitId.parse(gtin, serial))
+    return verifying.verify(request, *_with_link_query(request, _query(request), UnitId.parse(gtin, serial)))
 
 
 def begin_code(request: HttpRequest) -> Pending:
     query = _query(request)
-    return verifying.verify(request, query, UnitId.from_code(query.get("code")))
+    return verifying.verify(request, *_with_link_query(request, query, UnitId.from_code(query.get("code"))))
 
 
 def begin_check(request: HttpRequest) -> Pending:
-    return verifying.advise(request, _query(request))
+    caller, query = require_caller(request), _query(request)
+    unit = UnitId.from_code(query.get("code"), needs_serial=False)
+    return verifying.advise(request, *_with_link_query(request, query, unit), caller)
 
 
 def _answer(request: HttpRequest, begin: Callable[[], Pending]) -> HttpResponse:

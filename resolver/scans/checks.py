@@ -21,16 +21,10 @@ class Check:
     # None if the call is free.
     allowance: limits.Allowance | None = None
     is_recorded: bool = False
-    # Whether a look-up is searched for a scanner's slip, as a retailer's recorded scan always is.
-    doubts_scanner: bool = False
 
-    # Filled in by `settle`. A call past its limit gets no outcome.
+    # Filled in by `settle`. A call past its limit gets no verdict.
     number_in_window: int = 0
-    outcome: recording.Outcome | None = None
-
-    @property
-    def verdict(self) -> Verdict | None:
-        return self.outcome if isinstance(self.outcome, Verdict) else None
+    verdict: Verdict | None = None
 
     @property
     def is_allowed(self) -> bool:
@@ -51,12 +45,9 @@ class Pending(NamedTuple):
 def settle(checks: Sequence[Check]) -> None:
     """Count, then look up or record. After an error, a second call does only what is left."""
     _count(checks)
-    unsettled = [check for check in checks if check.is_allowed and check.outcome is None]
-    _place([check for check in unsettled if check.is_recorded or check.doubts_scanner])
-    _look_up(
-        [check for check in unsettled if not (check.is_recorded or check.doubts_scanner)], doubting=False
-    )
-    _look_up([check for check in unsettled if not check.is_recorded and check.doubts_scanner], doubting=True)
+    unsettled = [check for check in checks if check.is_allowed and check.verdict is None]
+    _place(unsettled)
+    _look_up([check for check in unsettled if not check.is_recorded])
     _record([check for check in unsettled if check.is_recorded])
     for check in checks:
         if check.is_recorded and check.scan.shopper and check.verdict:
@@ -78,14 +69,15 @@ def _place(checks: Sequence[Check]) -> None:
         check.scan = scan
 
 
-def _look_up(checks: Sequence[Check], *, doubting: bool) -> None:
+def _look_up(checks: Sequence[Check]) -> None:
     if checks:
-        outcomes = recording.look_up_all([check.scan for check in checks], doubting=doubting)
-        for check, outcome in zip(checks, outcomes, strict=True):
-            check.outcome = outcome
+        for check, verdict in zip(
+            checks, recording.look_up_all([check.scan for check in checks]), strict=True
+        ):
+            check.verdict = verdict
 
 
 def _record(checks: Sequence[Check]) -> None:
     if checks:
-        for index, outcome in recording.as_stored([check.scan for check in checks]):
-            checks[index].outcome = outcome
+        for index, verdict in recording.as_stored([check.scan for check in checks]):
+            checks[index].verdict = verdict

@@ -9,20 +9,20 @@ from django.db import transaction
 
 from orgs.models import Organization
 from resolver.decisions.sightings import SALE, Sighting
+from resolver.decisions.verdict import Verdict
 from resolver.goods.containers import store
 from resolver.goods.containers.contents import Contents
 from resolver.goods.containers.store import MOVING, moment
 from resolver.models import ContainerScan, Scan
 from resolver.scans import recording, retractions
 from resolver.scans.inputs import Unusable
-from resolver.scans.recording import Outcome
 
 # In one call. They stay locked until it commits.
 MOST_UNITS = 20_000
 _HAD_LEFT = "It had been sold on its own by then, so it was not in the container."
 
-# A scan's own outcome, which a pallet lacks, and for a container those of its units.
-Result = tuple[Outcome | None, list[Outcome] | None]
+# A scan's own verdict, which a pallet lacks, and for a container those of its units.
+Result = tuple[Verdict | None, list[Verdict] | None] | Unusable
 
 
 def record_with_contents(scans: Sequence[Sighting]) -> list[Result]:
@@ -36,11 +36,11 @@ def record_with_contents(scans: Sequence[Sighting]) -> list[Result]:
         if not isinstance(inside, Unusable):
             accepted += [scan, *(inside or ())]
             room -= len(inside or ())
-    outcomes = iter(record(accepted))
+    verdicts = iter(record(accepted))
     return [
-        (plan, None)
+        plan
         if isinstance(plan, Unusable)
-        else (next(outcomes), None if plan is None else list(filter(None, islice(outcomes, len(plan)))))
+        else (next(verdicts), None if plan is None else list(filter(None, islice(verdicts, len(plan)))))
         for plan in plans
     ]
 
@@ -61,16 +61,16 @@ def _inside(scan: Sighting, contents: Contents | None, room: int) -> list[Sighti
     return inside
 
 
-def record(scans: Sequence[Sighting]) -> list[Outcome | None]:
-    """`recording.record` for scans that may be of a container alone, which have no outcome."""
+def record(scans: Sequence[Sighting]) -> list[Verdict | None]:
+    """`recording.record` for scans that may be of a container alone, which have no verdict."""
     of_units = [scan for scan in scans if scan.container != scan.key]
     _take_out_of_containers([scan for scan in of_units if scan.kind == SALE])
     if len(of_units) == len(scans):
         return list(recording.record(scans)) if scans else []
     with transaction.atomic():
         store.record(scan for scan in scans if scan.container == scan.key)
-        outcomes = iter(recording.record(of_units))
-    return [None if scan.container == scan.key else next(outcomes) for scan in scans]
+        verdicts = iter(recording.record(of_units))
+    return [None if scan.container == scan.key else next(verdicts) for scan in scans]
 
 
 def _take_out_of_containers(sales: Sequence[Sighting]) -> None:

@@ -13,7 +13,6 @@ from resolver.goods.containers import store
 from resolver.goods.containers.contents import Contents
 from resolver.goods.containers.store import MOVING
 from resolver.scans import containers, voids
-from resolver.scans.inputs import Unusable
 
 # Tills wait for a locked unit, so each transaction is short.
 SCANS_AT_ONCE = 1000
@@ -25,7 +24,7 @@ class Follower:
     """Every step may be repeated, and changes nothing the second time. `tick` is called often."""
 
     def __init__(self, tick: Callable[[], None] = lambda: None) -> None:
-        self.tick, self.misread = tick, 0
+        self.tick = tick
 
     def revise(self, around: Collection[str], since: float) -> None:
         """Go over the later scans of these containers, after a change to the past of something in them."""
@@ -36,8 +35,7 @@ class Follower:
         self.tick()
         with transaction.atomic():
             scans = voids.settle(retailer, scans, voided)
-            outcomes = containers.record(scans)
-        self.misread += sum(isinstance(outcome, Unusable) for outcome in outcomes)
+            containers.record(scans)
         return scans
 
     def fill(self, scans: Sequence[Sighting]) -> None:

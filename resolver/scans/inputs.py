@@ -4,10 +4,11 @@ import re
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import date
 from typing import Any, NamedTuple
+from uuid import UUID
 
-from closient.gs1 import Gs1Error, check_lot, check_serial, parse_code, parse_unit, read_date
+from closient.gs1 import Gs1Error, check_lot, check_serial, parse_code, parse_unit
+from closient.gs1.dates import DATE_AIS, EXPIRY, PrintedDate, read_dates
 from closient.gs1.digital_link import has_serial_in_query
 from closient.gs1.ssccs import find_sscc
 from closient.lib.web.schemas import day, moment
@@ -81,18 +82,26 @@ class UnitId(NamedTuple):
         return unit
 
     def with_pack(self, fields: Mapping[str, Any]) -> "UnitId":
-        """Add the `lot` and `expiry` that were sent beside it, or their application identifiers."""
-        lot, expiry = fields.get("lot") or fields.get("10"), fields.get("expiry")
-        # The resolver passes a link's query on as it is, and a nonsense date there does not spoil a scan.
-        if not expiry and isinstance(fields.get("17"), str) and read_date(fields["17"]):
-            expiry = fields["17"]
+        """Add the `lot` and `expiry` that were sent beside it."""
+        lot, expiry = fields.get("lot") or fields.get("10"), _expiry(fields.get("expiry"))
         if not (lot or expiry):
             return self
-        pack = self.pack._replace(lot=self.pack.lot or _lot(lot), expiry=self.pack.expiry or _expiry(expiry))
+        pack = self.pack._replace(lot=self.pack.lot or _lot(lot))
         if lot and folded(_lot(lot)) != folded(pack.lot):
             raise Unusable("invalid_lot", "code holds a different lot.")
-        if expiry and month(_expiry(expiry)) != month(pack.expiry):
+        if expiry and not pack.expiry:
+            pack = pack._replace(dates=(*pack.dates, expiry))
+        if expiry and month(expiry.day) != month(pack.expiry):
             raise Unusable("invalid_expiry", "code holds a different expiry.")
+        return self._replace(pack=pack)
+
+    def with_dates(self, values: list[tuple[str, str]]) -> "UnitId":
+        """Add dates that came under their application identifiers, as a Digital Link's query has them."""
+        dates, is_unreadable = read_dates(values)
+        pack = self.pack._replace(
+            dates=tuple(dict.fromkeys(self.pack.dates + dates)),
+            has_unreadable_date=self.pack.has_unreadable_date or is_unreadable,
+        )
         return self._replace(pack=pack)
 
 
@@ -106,11 +115,11 @@ def _lot(value: object) -> str:
         raise Unusable("invalid_lot", str(error)) from None
 
 
-def _expiry(value: object) -> date | None:
+def _expiry(value: object) -> PrintedDate | None:
     if not value:
         return None
     with suppress(ValueError):
-        return (isinstance(value, str) and read_date(value)) or day(value)
+        return (isinstance(value, str) and PrintedDate.read(EXPIRY, value)) or PrintedDate(EXPIRY, day(value))
     raise Unusable("invalid_expiry", "expiry is a date, as YYYY-MM-DD or as the barcode's YYMMDD.")
 
 
@@ -128,7 +137,9 @@ def wants_recording(fields: Mapping[str, str]) -> bool:
     return wanted
 
 
-def retail_sighting(unit: UnitId, fields: Mapping[str, Any], caller: Caller, now: float) -> Sighting:
+def retail_sighting(
+    unit: UnitId, fields: Mapping[str, Any], caller: Caller, now: float, batch_id: UUID | None = None
+) -> Sighting:
     gln, lat, lon = _somewhere(location(fields)) or _somewhere(caller.shop) or _NOWHERE
     # As precise as the database keeps it.
     at, kind = round(_scanned_at(fields.get("scanned_at"), now), 6), _kind(fields.get("kind"))
@@ -144,20 +155,27 @@ def retail_sighting(unit: UnitId, fields: Mapping[str, Any], caller: Caller, now
         lat,
         lon,
         _event_id(fields.get("event_id")),
-        pack=unit.pack._replace(by_retailer=caller.organization.is_retailer),
+        pack=unit.pack.read_by_retailer() if caller.organization.is_retailer else unit.pack,
         cancels=cancels,
+        batch_id=batch_id,
     )
 
 
-def batch_item(item: Any, caller: Caller, now: float) -> tuple[UnitId | None, Sighting]:
+def batch_item(
+    item: Any, caller: Caller, now: float, batch_id: UUID | None
+) -> tuple[UnitId | None, Sighting]:
     """An SSCC is no unit, and only a batch takes one."""
     try:
         unit = UnitId.from_item(item).with_pack(item)
     except Unusable:
         if not (key := _sscc_key(item)):
             raise
-        return None, retail_sighting(UnitId("", ""), item, caller, now)._replace(key=key, container=key)
-    return unit, retail_sighting(unit, item, caller, now)
+        return None, retail_sighting(UnitId("", ""), item, caller, now, batch_id)._replace(
+            key=key, container=key
+        )
+    if not item.keys().isdisjoint(DATE_AIS):
+        unit = unit.with_dates([(ai, str(item[ai])) for ai in DATE_AIS if item.get(ai)])
+    return unit, retail_sighting(unit, item, caller, now, batch_id)
 
 
 def _sscc_key(item: object) -> UnitKey | None:

@@ -1,20 +1,20 @@
 """The verification payload of each tier. resolver.scans.schemas describes them."""
 
 import time
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
-from zoneinfo import ZoneInfo
 
-from closient.gs1.retail import read_as_upc_e
 from orgs.callers import Caller, organization_name
-from resolver.decisions import advice
-from resolver.decisions.packs import BLANK
+from resolver.decisions.contents import Summary
+from resolver.decisions.facts import Finding
 from resolver.decisions.policy import Registration
-from resolver.decisions.rules import Finding
+from resolver.decisions.reasons import AUTHENTIC
 from resolver.decisions.sightings import CONSUMER_RANK, Event
-from resolver.decisions.verdict import AUTHENTIC, Verdict
-from resolver.scans import recording
+from resolver.decisions.verdict import Verdict
 from resolver.scans.inputs import UnitId
+
+_RECOMMENDATIONS = {True: "proceed", False: "flag_for_review"}
 
 
 @lru_cache(maxsize=256)
@@ -28,27 +28,47 @@ def minimal(unit: UnitId, verdict: Verdict, now: float) -> dict[str, Any]:
         "gtin": unit.gtin,
         "serialNumber": unit.serial,
         "verifiedAt": _iso(int(now)),
-        "recommendation": "proceed" if verdict.status == AUTHENTIC else "flag_for_review",
+        "recommendation": _RECOMMENDATIONS[verdict.status == AUTHENTIC],
     }
 
 
 def full(unit: UnitId, verdict: Verdict, now: float, reader: Caller) -> dict[str, Any]:
     payload = minimal(unit, verdict, now)
     payload["scanHistory"] = _history(verdict)
-    payload["anomalies"] = [anomaly(finding) for finding in verdict.findings]
+    payload["anomalies"] = [anomaly(finding) for finding in verdict.anomalies]
+    payload["decision"], payload["reasons"] = verdict.decision, _reasons(verdict.reasons)
     if verdict.registration.owner == reader.organization_hex:
         payload["registration"] = registration(verdict.registration)
     return payload
 
 
-def advised(unit: UnitId, verdict: Verdict, now: float, reader: Caller, zone: str) -> dict[str, Any]:
-    reasons = advice.for_a_till(verdict, unit.pack, now, ZoneInfo(zone) if zone else advice.LAST_ZONE)
-    if (other := read_as_upc_e(unit.gtin)) and advice.for_a_till(recording.look_up(other), BLANK, now):
-        text = f"These digits may also be the UPC-E of {other}, and that product has a recall."
-        reasons.append(advice.Reason("recall_possible", text))
+def of_contents(summary: Summary) -> dict[str, Any]:
+    """What a container's result has beside its own verification, or in place of it."""
     return {
-        "decision": advice.decision(reasons),
-        "reasons": [reason._asdict() for reason in reasons],
+        "recommendation": _RECOMMENDATIONS[summary.is_authentic],
+        "decision": summary.decision,
+        "reasons": _reasons(summary.reasons),
+        "units": summary.units,
+        "flaggedUnits": summary.flagged_units,
+    }
+
+
+def refusal(verdict: Verdict) -> dict[str, Any]:
+    return {"error": "scanner_fault", "detail": verdict.scanner_fault}
+
+
+def _reasons(findings: Sequence[Finding]) -> list[dict[str, str]]:
+    return (
+        [{"type": finding.type, "description": finding.description} for finding in findings]
+        if findings
+        else []
+    )
+
+
+def advised(unit: UnitId, verdict: Verdict, now: float, reader: Caller) -> dict[str, Any]:
+    return {
+        "decision": verdict.decision,
+        "reasons": _reasons(verdict.reasons),
         "gtin": unit.key.gtin,
         "lot": unit.pack.lot or None,
         "expiry": unit.pack.expiry,
@@ -65,7 +85,7 @@ def registration(known: Registration) -> str:
 
 def anomaly(finding: Finding) -> dict[str, Any]:
     prior = _prior_event(finding.prior) if finding.prior else None
-    reason = {"reason": finding.reason} if finding.reason else {}
+    reason = {"reason": finding.bans[0].reason} if finding.type == "blocked_serial" else {}
     return {"type": finding.type, "description": finding.description, "priorEvent": prior, **reason}
 
 

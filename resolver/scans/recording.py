@@ -1,5 +1,6 @@
-"""Recording scans and looking units up: read, look for a replay, decide, append."""
+"""Recording scans and looking units up: load, look for a replay, decide, append."""
 
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 
@@ -7,15 +8,14 @@ from django.db import transaction
 
 from closient.lib.db import timeouts
 from resolver.cases import ledger, updates
+from resolver.decisions.facts import Facts, KnownUnit
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import BLANK, Pack
-from resolver.decisions.sightings import SALE, Sighting
-from resolver.decisions.verdict import AUTHENTIC, Verdict
-from resolver.goods.registry import slips
-from resolver.scans.inputs import Unusable
+from resolver.decisions.reasons import AUTHENTIC, Audience
+from resolver.decisions.sightings import CONSUMER, Sighting
+from resolver.decisions.verdict import Verdict, decide
+from resolver.scans.loading import Loaded, audience_of
 from resolver.units import store
-from resolver.units.store import StoredUnit
-
-Outcome = Verdict | Unusable
 
 # Past this many retailers' scans, a unit is judged from its summary alone, so that the cost stays bounded.
 MOST_REREAD = 2000
@@ -23,112 +23,139 @@ BATCH_SECONDS = 8
 
 
 def look_up(key: str, pack: Pack = BLANK) -> Verdict:
-    return store.read_one(key).judge(pack)
+    """What a shopper would be told."""
+    return look_up_all([Sighting(UnitKey(key), CONSUMER, time.time(), pack=pack)])[0]
 
 
-def look_up_all(looks: Sequence[Sighting], *, doubting: bool) -> list[Outcome]:
-    """Record nothing. If `doubting`, look for a scanner's slip as a recorded scan would."""
-    units = store.read({look.key for look in looks})
-    senders = slips.Senders(units.values() if doubting else [])
-    outcomes: list[Outcome] = []
+def look_up_all(looks: Sequence[Sighting]) -> list[Verdict]:
+    """Nothing is stored, and no look-up counts for another.
+
+    The status and the counters are those of the stored unit. A till's `decision` and `reasons` are those
+    that recording its scan would get.
+    """
+    loaded, receipts, now = Loaded(looks), store.Receipts(looks), time.time()
+    verdicts = []
     for look in looks:
-        unit = units[look.key]
-        hidden = slips.unit_in_lot(unit, look.pack.lot) if doubting and not look.key.serial else None
-        verdict = unit.judge(look.pack)
-        if hidden:
-            verdict = verdict._replace(registration=verdict.registration._replace(lookalike=hidden))
-        fault = look.pack.by_retailer and (
-            slips.advice(hidden) if hidden else senders.fault_in(unit, look.retailer)
+        facts = loaded.facts_for(look)
+        audience = audience_of(look, facts.unit)
+        if receipts.has(look):
+            facts = facts._replace(slip="")
+        verdict = decide(facts, look.pack, now, audience)
+        if audience == Audience.TILL:
+            is_new = look.key.serial and not (facts.slip or receipts.has(look))
+            facts = facts._replace(unit=_rehearsed(facts.unit, look)) if is_new else facts
+            if is_new or facts.lookalikes:
+                rehearsal = _verdict(facts, look, now)
+                verdict = Verdict(rehearsal.decision, rehearsal.reasons, *verdict[2:])
+        verdicts.append(verdict)
+    return verdicts
+
+
+def _verdict(facts: Facts, scan: Sighting, now: float) -> Verdict:
+    """On a unit that has got the scan. A registered look-alike is judged as if it had got it too."""
+    audience = audience_of(scan, facts.unit)
+    if facts.lookalikes and audience == Audience.TILL:
+        lookalikes = (
+            one._replace(unit=_rehearsed(one.unit, scan._replace(pack=scan.pack._replace(lot=one.lot))))
+            if one.unit.registration.is_listed
+            else one
+            for one in facts.lookalikes
         )
-        outcomes.append(Unusable("scanner_fault", fault) if fault else verdict)
-    return outcomes
+        facts = facts._replace(lookalikes=tuple(lookalikes))
+    return decide(facts, scan.pack, now, audience)
 
 
-def record(scans: Sequence[Sighting]) -> list[Outcome]:
-    """Record all of these scans or none.
+def _rehearsed(unit: KnownUnit, scan: Sighting) -> KnownUnit:
+    """A copy of the unit, with this scan added."""
+    copy = KnownUnit(unit.key, unit.state.copy(), unit.registration, unit.bans)
+    copy.state.add(scan, unit.registration.policy.max_shoppers)
+    _rebuild([copy], [(copy.state.last_number, scan._replace(key=unit.key), False)])
+    return copy
+
+
+def record(scans: Sequence[Sighting]) -> list[Verdict]:
+    """Record all of these scans or none. A scanner's slip is left out, and its verdict says so.
 
     While one unit is locked, the others are let go between tries, so that their own scans can pass.
     """
     return timeouts.in_tries(lambda: record_each(scans), BATCH_SECONDS)
 
 
-def record_each(scans: Sequence[Sighting]) -> list[Outcome]:
+def record_each(scans: Sequence[Sighting]) -> list[Verdict]:
     """Each verdict counts its own scan and those before it in the list."""
-    outcomes = dict(as_stored(scans))
-    return [outcomes[index] for index in range(len(scans))]
+    verdicts = dict(as_stored(scans))
+    return [verdicts[index] for index in range(len(scans))]
 
 
-def as_stored(scans: Sequence[Sighting]) -> Iterator[tuple[int, Outcome]]:
-    """Each scan's index and outcome, once it is stored. After an error, the others are not."""
-    outcomes, overtaken = _attempt(scans)
-    yield from ((index, outcomes[index]) for index, scan in enumerate(scans) if scan.key not in overtaken)
+def as_stored(scans: Sequence[Sighting]) -> Iterator[tuple[int, Verdict]]:
+    """Each scan's index and verdict, once it is stored. After an error, the others are not."""
+    verdicts, overtaken = _attempt(scans)
+    yield from ((index, verdicts[index]) for index, scan in enumerate(scans) if scan.key not in overtaken)
     if overtaken:
         # Two scans of one unit rarely meet, so the lock is taken only once they have.
         again = [index for index, scan in enumerate(scans) if scan.key in overtaken]
         with transaction.atomic(savepoint=False):
             store.lock(overtaken)
-            outcomes, _ = _attempt([scans[index] for index in again])
-        yield from zip(again, outcomes, strict=True)
+            verdicts, _ = _attempt([scans[index] for index in again])
+        yield from zip(again, verdicts, strict=True)
 
 
-def _attempt(scans: Sequence[Sighting]) -> tuple[list[Outcome], set[str]]:
-    """The outcomes, and the units whose scans were not stored because another scan came first."""
-    units = store.read({scan.key for scan in scans}, with_spots=any(scan.kind == SALE for scan in scans))
-    outcomes, latest, new_scans = _decide(scans, units)
+def _attempt(scans: Sequence[Sighting]) -> tuple[list[Verdict], set[str]]:
+    """The verdicts, and the units whose scans were not stored because another scan came first."""
+    loaded = Loaded(scans)
+    units = loaded.units
+    verdicts, latest, new_scans = _add_all(scans, loaded)
+    loaded.save_senders()
     if not latest:
-        return outcomes, set()
+        return verdicts, set()
     # Before the marks move: the scan that opens a case is told as `case.opened`.
     sightings = updates.of_flagged(units, new_scans)
-    changes = [change for key, verdict in latest.items() for change in ledger.follow(units[key], verdict)]
+    changes = [
+        change for key, index in latest.items() for change in ledger.follow(units[key], verdicts[index])
+    ]
     with transaction.atomic(savepoint=False) if changes or sightings else nullcontext():
         overtaken = store.write([units[key] for key in latest], new_scans)
         ledger.enter([change for change in changes if change.key not in overtaken])
         updates.announce([seen for seen in sightings if seen.unit.key not in overtaken])
-    return outcomes, overtaken
+    return verdicts, overtaken
 
 
-def _decide(
-    scans: Sequence[Sighting], units: dict[str, StoredUnit]
-) -> tuple[list[Outcome], dict[str, Verdict], list[store.NewScan]]:
-    # After the read: a replay that lands later than this check has also changed the unit's version.
-    seen = store.replays(scans)
-    senders = slips.Senders([units[key] for key in {scan.key for scan in scans if scan.retailer}])
-    outcomes: list[Outcome] = []
-    latest, new_scans = dict[str, Verdict](), []
-    for scan in scans:
-        unit, event = units[scan.key], (scan.key, scan.retailer, scan.event_id, scan.kind)
-        if event in seen or (scan.is_visit and unit.state.has_just_seen(scan.shopper, scan.at)):
-            outcomes.append(unit.judge(scan.pack))
-        elif scan.retailer and (fault := senders.fault_in(unit, scan.retailer)):
-            outcomes.append(Unusable("scanner_fault", fault))
-        else:
-            if scan.event_id:
-                seen.add(event)
-            unit.state.add(scan, unit.registration.policy.max_shoppers)
-            verdict = latest[scan.key] = unit.judge(scan.pack)
-            outcomes.append(verdict)
-            new_scans.append((unit.state.last_number, scan, verdict.status != AUTHENTIC))
-    senders.save()
-    for key, verdict in _rebuilt([units[key] for key in latest], new_scans).items():
-        last = next(index for index in reversed(range(len(scans))) if outcomes[index] is latest[key])
-        outcomes[last] = latest[key] = verdict
-    return outcomes, latest, new_scans
+def _add_all(
+    scans: Sequence[Sighting], loaded: Loaded
+) -> tuple[list[Verdict], dict[str, int], list[store.NewScan]]:
+    """The verdicts, the index of each changed unit's last new scan, and the scans to store."""
+    # After the load: a replay that lands later than this check has also changed the unit's version.
+    receipts, now = store.Receipts(scans), time.time()
+    verdicts, latest, new_scans = [], dict[str, int](), []
+    for index, scan in enumerate(scans):
+        facts = loaded.facts_for(scan)
+        state = facts.unit.state
+        if receipts.has(scan) or (scan.is_visit and state.has_just_seen(scan.shopper, scan.at)):
+            verdicts.append(_verdict(facts._replace(slip=""), scan, now))
+            continue
+        loaded.note_sender(scan, facts)
+        if not facts.slip:
+            receipts.add(scan)
+            state.add(scan, facts.unit.registration.policy.max_shoppers)
+            latest[scan.key] = index
+        verdicts.append(_verdict(facts, scan, now))
+        if not facts.slip:
+            new_scans.append((state.last_number, scan, verdicts[index].status != AUTHENTIC))
+    for key in _rebuild([loaded.units[key] for key in latest], new_scans):
+        scan = scans[latest[key]]
+        verdicts[latest[key]] = _verdict(loaded.facts_for(scan)._replace(slip=""), scan, now)
+    return verdicts, latest, new_scans
 
 
-def _rebuilt(units: list[StoredUnit], new_scans: list[store.NewScan]) -> dict[str, Verdict]:
+def _rebuild(units: Sequence[KnownUnit], new_scans: list[store.NewScan]) -> list[UnitKey]:
     """Where a unit's summary was not enough to judge its new scans, go back to all of its scans."""
-    doubtful = {
-        unit.key: unit
-        for unit in units
-        if unit.state.needs_rebuilding and unit.state.retail_count <= MOST_REREAD
-    }
+    doubtful = {u.key: u for u in units if u.state.needs_rebuilding and u.state.retail_count <= MOST_REREAD}
     if not doubtful:
-        return {}
-    histories, packs = store.retail_scans(doubtful), {}
+        return []
+    histories = store.retail_scans(doubtful)
     for number, scan, _ in new_scans:
-        if scan.key in doubtful:
-            histories[scan.key] += [(number, scan)] if scan.retailer else []
-            packs[scan.key] = scan.pack
+        if scan.retailer and scan.key in doubtful:
+            histories[scan.key].append((number, scan))
     for key, unit in doubtful.items():
         unit.state.rebuild(histories[key])
-    return {key: unit.judge(packs[key]) for key, unit in doubtful.items()}
+    return list(doubtful)

@@ -14,6 +14,7 @@ from closient.lib.web.for_clients import CLOSED
 from closient.lib.web.ids import AnyId, ShortId
 from closient.lib.web.openapi import Terms
 from resolver.cases.schemas import AnomalyType, VerificationStatus
+from resolver.decisions.reasons import REASONS
 from resolver.decisions.sightings import RETAIL_KINDS, SALE
 from resolver.models import BlockReason
 from resolver.scans.inputs import MAX_EVENT_ID_LENGTH
@@ -21,8 +22,7 @@ from resolver.scans.inputs import MAX_EVENT_ID_LENGTH
 MAX_BATCH = 1000
 
 Recommendation = Annotated[Literal["proceed", "flag_for_review"], CLOSED]
-_OF_A_PACK = ["expired", "best_before_passed", "unreadable_date", "recall_possible"]
-ReasonType = StrEnum("ReasonType", [*map(str, AnomalyType), *_OF_A_PACK])  # type: ignore[misc]
+ReasonType = StrEnum("ReasonType", list(REASONS))  # type: ignore[misc]
 ScanErrorCode = StrEnum(
     "ScanErrorCode",
     """invalid_code invalid_event_id invalid_expiry invalid_gtin invalid_kind invalid_location invalid_lot
@@ -64,7 +64,17 @@ class Anomaly(Exact):
     reason: BlockReason | None = Field(None, description="Only on `blocked_serial`.")
 
 
-class FullVerification(MinimalVerification):
+class Reason(Exact):
+    type: ReasonType
+    description: str
+
+
+class Decision(Exact):
+    decision: Literal["sell", "review", "stop"] = Field(description="Sell only on `sell`.")
+    reasons: list[Reason] = Field(description="Those that stop the sale come first.")
+
+
+class FullVerification(Decision, MinimalVerification):
     scanHistory: ScanHistory | None = Field(description="Null for a unit that was never scanned.")
     anomalies: list[Anomaly]
     registration: Literal["issued", "not_issued", "no_registry"] = Field(
@@ -72,14 +82,7 @@ class FullVerification(MinimalVerification):
     )
 
 
-class Reason(Exact):
-    type: ReasonType
-    description: str
-
-
-class Advice(Exact):
-    decision: Literal["sell", "review", "stop"] = Field(description="Sell only on `sell`.")
-    reasons: list[Reason] = Field(description="Those that stop the sale come first.")
+class Advice(Decision):
     gtin: str = Field(description="14 digits.")
     lot: str | None = Field(description="As sent, like `expiry`. The registry's are not told.")
     expiry: date | None
@@ -92,7 +95,7 @@ class ScanError(Exact):
     detail: str
 
 
-class Contents(Exact):
+class Contents(Decision):
     recommendation: Recommendation
     units: int = Field(ge=0, description="How many units inside got this scan.")
     flaggedUnits: int = Field(ge=0, description="How many of them are not `authentic`.")

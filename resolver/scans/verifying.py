@@ -12,10 +12,11 @@ from closient.lib.web.replies import add_reply_headers, json_reply
 from orgs import addresses, auth, limits
 from orgs.callers import Caller
 from orgs.models import Role
+from resolver.decisions.contents import sum_up
 from resolver.decisions.sightings import Sighting
-from resolver.decisions.verdict import AUTHENTIC, Verdict
+from resolver.decisions.verdict import Verdict
 from resolver.goods.containers.keys import SSCC
-from resolver.scans import containers, inputs, payloads, recording
+from resolver.scans import containers, inputs, payloads
 from resolver.scans.checks import Check, Pending
 from resolver.scans.inputs import UnitId, Unusable
 from resolver.scans.shops.placing import placed
@@ -35,20 +36,18 @@ def verify(request: HttpRequest, query: Mapping[str, str], unit: UnitId) -> Pend
     def payload(verdict: Verdict) -> Payload:
         return payloads.full(unit, verdict, now, caller) if caller else payloads.minimal(unit, verdict, now)
 
-    return Pending(check, lambda: _reply(check, payload))
+    return Pending(check, lambda: _reply(check, payload, refuses_slips=check.is_recorded))
 
 
-def advise(request: HttpRequest, query: Mapping[str, str], caller: Caller | None = None) -> Pending:
-    """The till's one call, for any product code. It raises as `verify` does, and Unauthorized."""
-    asker, now = caller or auth.require_caller(request), time.time()
-    unit = UnitId.from_code(query.get("code"), needs_serial=False).with_pack(query)
-    check = _check_of(request, query, unit, asker, now)
-    check.doubts_scanner = True
+def advise(request: HttpRequest, query: Mapping[str, str], unit: UnitId, caller: Caller) -> Pending:
+    """The till's one call, for any product code. It raises as `verify` does."""
+    unit, now = unit.with_pack(query), time.time()
+    check = _check_of(request, query, unit, caller, now)
 
     def payload(verdict: Verdict) -> Payload:
-        return payloads.advised(unit, verdict, now, asker, check.scan.zone)
+        return payloads.advised(unit, verdict, now, caller)
 
-    return Pending(check, lambda: _reply(check, payload))
+    return Pending(check, lambda: _reply(check, payload, refuses_slips=caller.organization.is_retailer))
 
 
 def _check_of(
@@ -69,14 +68,14 @@ def _check_of(
     return Check(request, scan, allowance, is_recorded=record)
 
 
-def _reply(check: Check, payload: Callable[[Verdict], Payload]) -> HttpResponse:
-    if isinstance(check.outcome, Unusable):
-        return json_reply(check.outcome.payload, 422)
-    if check.outcome is None:
+def _reply(check: Check, payload: Callable[[Verdict], Payload], *, refuses_slips: bool) -> HttpResponse:
+    if check.verdict is None:
         assert check.allowance
         return limits.refusal(check.request, check.allowance.limit).reply()
+    if refuses_slips and check.verdict.scanner_fault:
+        return json_reply(payloads.refusal(check.verdict), 422)
     is_a_tills = check.is_recorded and check.scan.retailer
-    return json_reply(payload(check.outcome), headers={RECORDED: "true"} if is_a_tills else None)
+    return json_reply(payload(check.verdict), headers={RECORDED: "true"} if is_a_tills else None)
 
 
 def allowance_of(request: HttpRequest, caller: Caller | None) -> limits.Allowance:
@@ -103,27 +102,22 @@ def verify_batch(caller: Caller, items: list[Any], batch_id: UUID | None = None)
     for index, item in enumerate(items):
         try:
             # Items with no time of their own happened in the order of the list.
-            accepted.append((index, *inputs.batch_item(item, caller, now + index / 1e6)))
+            accepted.append((index, *inputs.batch_item(item, caller, now + index / 1e6, batch_id)))
         except Unusable as refusal:
             results[index] = refusal.payload
-    recorded = containers.record_with_contents(
-        placed([s._replace(batch_id=batch_id) for _, _, s in accepted])
-    )
-    for (index, unit, scan), (outcome, inside) in zip(accepted, recorded, strict=True):
-        if isinstance(outcome, Unusable):
-            results[index] = outcome.payload
-            continue
-        own = (
-            payloads.full(unit, outcome, now, caller)
-            if unit and outcome
-            else {"sscc": scan.key.removeprefix(SSCC)}
-        )
-        results[index] = own if inside is None else _with_contents(own, inside)
+    recorded = containers.record_with_contents(placed([scan for _, _, scan in accepted]))
+    for (index, unit, scan), result in zip(accepted, recorded, strict=True):
+        results[index] = _item(unit, scan, result, now, caller)
     return [results[index] for index in range(len(items))]
 
 
-def _with_contents(own: Payload, inside: list[recording.Outcome]) -> Payload:
-    """Counts only, and never the serials."""
-    flagged = sum(isinstance(outcome, Unusable) or outcome.status != AUTHENTIC for outcome in inside)
-    recommendation = "flag_for_review" if flagged else own.get("recommendation", "proceed")
-    return own | {"recommendation": recommendation, "units": len(inside), "flaggedUnits": flagged}
+def _item(
+    unit: UnitId | None, scan: Sighting, result: containers.Result, now: float, reader: Caller
+) -> Payload:
+    if isinstance(result, Unusable):
+        return result.payload
+    own, inside = result
+    if own and own.scanner_fault:
+        return payloads.refusal(own)
+    named = payloads.full(unit, own, now, reader) if unit and own else {"sscc": scan.key.removeprefix(SSCC)}
+    return named if inside is None else named | payloads.of_contents(sum_up(own, inside))

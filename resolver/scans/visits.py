@@ -3,6 +3,7 @@
 import re
 import time
 from functools import lru_cache
+from typing import NamedTuple
 
 from django.db import transaction
 from django.http import HttpRequest
@@ -10,18 +11,15 @@ from django.http import HttpRequest
 from closient.gs1 import ScannedCode
 from orgs import addresses, limits
 from resolver.cases import ledger
-from resolver.decisions import advice
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import Pack
 from resolver.decisions.sightings import CONSUMER, Sighting
-from resolver.decisions.state import UnitState
 from resolver.decisions.verdict import Verdict
-from resolver.goods.registry import slips
 from resolver.models import Scan
 from resolver.scans import recording, verifying
 from resolver.scans.checks import Check, settle
 from resolver.scans.verifying import SHOPPER_LIMIT
-from resolver.units import store
+from resolver.units import reading, store
 
 _PURPOSES = ("HTTP_SEC_PURPOSE", "HTTP_PURPOSE", "HTTP_X_PURPOSE", "HTTP_X_MOZ")
 # CUBOT makes phones.
@@ -29,6 +27,12 @@ _MACHINES = re.compile(
     r"(?<!cu)bot\b|crawler|spider|preview|facebookexternalhit|^whatsapp|slack-imgproxy|^viber|embedly|iframely"
     r"|vkshare|mastodon|cardyb|synapse|kakaotalk-scrap|line-poker|google-pagerenderer"
 )
+
+
+class Visit(NamedTuple):
+    verdict: Verdict
+    # False past the address's limit. The verdict is then on the pack alone: its recalls and its dates.
+    is_checked: bool
 
 
 def is_a_person(request: HttpRequest) -> bool:
@@ -59,32 +63,32 @@ def _sighting(code: ScannedCode, shopper: str = "") -> Sighting:
     return Sighting(key, CONSUMER, time.time(), shopper=shopper, is_visit=True, pack=Pack.of(code))
 
 
-def check(request: HttpRequest, code: ScannedCode, *, record: bool) -> Verdict | None:
-    """None once this address has no more checks."""
+def check(request: HttpRequest, code: ScannedCode, *, record: bool) -> Visit:
     visit = begin(request, code, record=record)
     settle([visit])
-    return visit.verdict
+    return Visit(visit.verdict, is_checked=True) if visit.verdict else _unchecked(code)
 
 
-def look_again(request: HttpRequest, code: ScannedCode) -> Verdict | None:
-    """The page, for a code with a serial. It is free for a unit that this address has just scanned."""
+def look_again(request: HttpRequest, code: ScannedCode) -> Visit:
+    """For the page. It is free for a unit that this address has just scanned."""
     scan = _sighting(code, addresses.pseudonym(request))
-    unit = store.read_one(scan.key)
-    if not unit.state.has_just_seen(scan.shopper, scan.at):
+    if not (code.serial and reading.read_one(scan.key).state.has_just_seen(scan.shopper, scan.at)):
         return check(request, code, record=is_a_person(request))
-    is_allowed = limits.count(request, SHOPPER_LIMIT, scan.shopper, add=False) <= SHOPPER_LIMIT.calls
-    return unit.judge(scan.pack) if is_allowed else None
+    if limits.count(request, SHOPPER_LIMIT, scan.shopper, add=False) > SHOPPER_LIMIT.calls:
+        return _unchecked(code)
+    return Visit(recording.look_up(scan.key, scan.pack), is_checked=True)
 
 
-def with_lookalike(verdict: Verdict, code: ScannedCode) -> Verdict:
-    """So that a hand scanner's slip does not hide a block."""
-    unit = store.StoredUnit(_sighting(code).key, 0, UnitState(), verdict.registration)
-    slips.find_lookalikes([unit])
-    return verdict._replace(registration=unit.registration)
+def _unchecked(code: ScannedCode) -> Visit:
+    return Visit(recording.look_up(UnitKey.of(code.gtin), Pack.of(code)), is_checked=False)
 
 
-def has_warnings(verdict: Verdict, code: ScannedCode) -> bool:
-    return bool(advice.for_a_shopper(with_lookalike(verdict, code), Pack.of(code), time.time()))
+def is_recalled_as_upc_e(code: ScannedCode) -> bool:
+    """Whether its eight digits name a product with a recall as a UPC-E, and none as a GTIN-8."""
+    other = Pack.of(code).upc_e
+    return bool(
+        other and recording.look_up(other).reasons and not recording.look_up(UnitKey.of(code.gtin)).reasons
+    )
 
 
 def locate(scan: Sighting) -> None:

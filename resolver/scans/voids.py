@@ -86,4 +86,4 @@ def _identity(scan: Sighting) -> tuple[str, str, float, str]:
 def _held_by(void: ShippingVoid) -> Sighting:
     held = dict(void.shipping or {})
     held["batch_id"] = held["batch_id"] and UUID(held["batch_id"])
-    return Sighting(UnitKey(void.key), SHIPPING, retailer=void.organization_id.hex, **held)
+    return Sighting(UnitKey(void.key), SHIPPING, retailer=void.organization_id.hex, is_typed=False, **held)

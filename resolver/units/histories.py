@@ -11,7 +11,7 @@ from resolver.decisions.signs import Signs
 from resolver.decisions.state import UnitState
 
 # Stored by name, and only where they are not blank.
-_NAMED = ("retracted_scans", "signs", "has_reversals", "retail_journey", "lots", "months")
+_NAMED = ("retracted_scans", "signs", "has_reversals", "retail_journey", "lots", "dates")
 
 
 def dump(state: UnitState) -> str:
@@ -39,7 +39,9 @@ def load(state: UnitState, text: str) -> None:
 
 def _load_named(state: UnitState, named: dict[str, Any]) -> None:
     state.retracted_scans, state.has_reversals = named.get("retracted_scans", 0), "has_reversals" in named
-    state.lots, state.months = named.get("lots", {}), named.get("months", {})
+    state.lots, state.dates = named.get("lots", {}), named.get("dates") or named.get("months", {})
+    # Release 1.1.0 kept only months here, and the scans have the days.
+    state.needs_rebuilding = any(":" not in text for text in state.dates)
     state.signs = {int(then): Signs.load(signs) for then, signs in named.get("signs", {}).items()}
     if "retail_journey" in named:
         _load_journey(state, named["retail_journey"])

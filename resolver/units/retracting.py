@@ -7,7 +7,7 @@ from django.db.models import Min, QuerySet
 
 from resolver.models import Scan
 from resolver.units import store
-from resolver.units.store import StoredUnit
+from resolver.units.reading import StoredUnit
 
 
 def take_out(units: Mapping[str, StoredUnit], scans: QuerySet[Scan]) -> list[Scan]:

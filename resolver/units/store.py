@@ -1,47 +1,21 @@
-"""The scan path's SQL: one statement reads, and one writes, for one unit or a thousand.
+"""The scan path's other SQL. One statement writes one unit or a thousand, with their scans."""
 
-Citus refuses a list that is joined laterally to a sharded table, so rows are picked by `= ANY`.
-"""
-
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
 from datetime import date
-from functools import lru_cache
 from typing import Any
 
-import orjson
 from django.db import transaction
 
 from closient.gs1 import DigitalLink
 from closient.lib.db import citus, sql
 from resolver.decisions.keys import UnitKey
-from resolver.decisions.packs import BLANK, Pack
-from resolver.decisions.policy import Policy, Registration
+from resolver.decisions.packs import Pack, dump_date, expiring, load_date
+from resolver.decisions.policy import Registration
 from resolver.decisions.sightings import Sighting
-from resolver.decisions.state import UnitState
-from resolver.decisions.verdict import Verdict, judge
-from resolver.units import histories, withdrawals
+from resolver.units import histories, reading
+from resolver.units.reading import StoredUnit
 
-# Four kinds of row in one round trip: the kind, its key, its small facts as JSON, and two long texts.
-_READ = """
-    SELECT 'unit', key, json_build_array(
-               version, total_scans, retailer_scans, consumer_scans, retail_places,
-               date_part('epoch', first_seen))::text,
-           history, CASE WHEN %(with_spots)s THEN sale_spots ELSE '' END
-    FROM resolver_unit WHERE key = ANY(%(keys)s)
-    UNION ALL
-    SELECT 'serial', key, json_build_array(
-               organization_id, is_issued, blocked_reason, date_part('epoch', blocked_at), lot, expiry,
-               is_exempt)::text, '', ''
-    FROM resolver_serial WHERE key = ANY(%(keys)s)
-    UNION ALL
-    SELECT 'product', product.gtin, json_build_array(owner_id, policy, has_serials, has_links)::text, '', ''
-    FROM products_product AS product
-    LEFT JOIN resolver_registry AS registry ON registry.gtin = product.gtin AND organization_id = owner_id
-    WHERE product.gtin = ANY(%(gtins)s) AND claim_status IN ('prefix_matched', 'verified')
-    UNION ALL
-    SELECT 'stamp', gtin, stamp::text, '', '' FROM resolver_withdrawalstamp WHERE gtin = ANY(%(gtins)s)
-"""
+NEIGHBOURS_SAMPLED = 200
 
 _LINKS = """
     SELECT link_type, href, title, language, media_type, is_default,
@@ -54,19 +28,20 @@ _LINKS = """
 """
 
 _REPLAYS = """
-    SELECT unit_id, replace(retailer_id::text, '-', ''), event_id, kind FROM resolver_scan
+    SELECT unit_id, replace(retailer_id::text, '-', ''), event_id, kind, gln FROM resolver_scan
     WHERE retailer_id = ANY(%(retailers)s::uuid[]) AND event_id = ANY(%(event_ids)s) AND NOT event_id = ''
         AND unit_id = ANY(%(keys)s)
 """
 
-_HELD = """
-    SELECT key, organization_id
-    FROM resolver_serial WHERE key = ANY(%(keys)s) AND (is_issued OR blocked_reason <> '')
+_LISTED_FROM = "SELECT key FROM resolver_serial WHERE key >= %(stem)s AND key < %(end)s"
+_SOLD_FROM = """
+    SELECT key FROM resolver_unit
+    WHERE key >= %(stem)s AND key < %(end)s AND total_scans > consumer_scans
 """
 
 _RETAIL_SCANS = """
     SELECT number, unit_id, kind, date_part('epoch', scanned_at), replace(retailer_id::text, '-', ''),
-           gln, lat, lon, event_id, cancels, lot, expiry
+           gln, lat, lon, event_id, cancels, lot, expiry, dates
     FROM resolver_scan WHERE unit_id = ANY(%(keys)s) AND shopper = '' ORDER BY unit_id, number
 """
 
@@ -105,12 +80,12 @@ _WRITE_UNITS = """
 _APPEND_SCANS = """
     INSERT INTO resolver_scan (
         unit_id, number, kind, scanned_at, received_at, retailer_id, gln, lat, lon, event_id, shopper,
-        lot, expiry, cancels, batch_id, container, alerted)
+        lot, expiry, dates, cancels, batch_id, container, alerted)
     SELECT key, number, kind, to_timestamp(at), now(), retailer, gln, lat, lon,
-        event_id, shopper, lot, expiry, cancels, batch_id, container, alerted
+        event_id, shopper, lot, expiry, dates, cancels, batch_id, container, alerted
     FROM json_to_recordset(%(scans)s) AS new (
         key text, number bigint, kind text, at float8, retailer uuid, gln text, lat float8, lon float8,
-        event_id text, shopper text, lot text, expiry date, cancels text, batch_id uuid,
+        event_id text, shopper text, lot text, expiry date, dates text, cancels text, batch_id uuid,
         container text, alerted boolean)
 """
 _WRITE = f"""
@@ -121,87 +96,33 @@ _WRITE = f"""
 """
 
 
-@dataclass(slots=True)
-class StoredUnit:
-    key: UnitKey
-    version: int
-    state: UnitState
-    registration: Registration
-
-    def judge(self, pack: Pack = BLANK) -> Verdict:
-        return judge(self.key.serial, self.state, self.registration, pack)
-
-
 # Its number, the scan, and whether its answer was an alert.
 NewScan = tuple[int, Sighting, bool]
-_NOBODYS = Registration()
 
 
-def read(keys: Collection[str], *, with_spots: bool = False) -> dict[str, StoredUnit]:
-    """Each unit as stored. One that was never scanned comes back empty, from the same statement."""
-    units = {key: StoredUnit(UnitKey(key), 0, UnitState(), _NOBODYS) for key in keys}
-    products, stamps, serials = {}, {}, []
-    found = sql.rows(
-        _READ,
-        keys=sql.array(units),
-        gtins=sql.array({unit.key.gtin for unit in units.values()}),
-        with_spots=with_spots,
-    )
-    for kind, key, facts, history, spots in found:
-        if kind == "unit":
-            _load(units[key], facts, history, spots)
-        elif kind == "product":
-            products[key] = _registration(facts)
-        elif kind == "stamp":
-            stamps[key] = facts
-        else:
-            serials.append((units[key], facts))
-    for gtin, withdrawn in withdrawals.of(stamps).items():
-        products[gtin] = products.get(gtin, _NOBODYS)._replace(withdrawals=withdrawn)
-    for unit in units.values():
-        unit.registration = products.get(unit.key.gtin, _NOBODYS)
-    for unit, facts in serials:
-        unit.registration = _with_serial(unit.registration, facts)
-    return units
+class Receipts:
+    """The event ids that have been recorded, to tell a retry from a new scan."""
 
+    def __init__(self, scans: Iterable[Sighting]) -> None:
+        self.glns: dict[tuple[str, str, str, str], list[str]] = {}
+        sent = [scan for scan in scans if scan.event_id]
+        if not sent:
+            return
+        keys, event_ids = sql.array({s.key for s in sent}), sql.array({s.event_id for s in sent})
+        retailers = list({scan.retailer for scan in sent})
+        for key, retailer, event_id, kind, gln in sql.rows(
+            _REPLAYS, keys=keys, event_ids=event_ids, retailers=retailers
+        ):
+            self.glns.setdefault((key, retailer, event_id, kind), []).append(gln)
 
-def _load(unit: StoredUnit, facts: str, history: str, spots: str) -> None:
-    unit.version, *counters = orjson.loads(facts)
-    unit.state = UnitState(*counters)
-    if history:
-        histories.load(unit.state, history)
-        unit.state.stored_spots = spots
+    def has(self, scan: Sighting) -> bool:
+        """Two shops of a chain may use one receipt number, so another GLN makes it another scan."""
+        glns = self.glns.get((scan.key, scan.retailer, scan.event_id, scan.kind)) if scan.event_id else None
+        return glns is not None and (not scan.gln or "" in glns or scan.gln in glns)
 
-
-@lru_cache(maxsize=1024)
-def _registration(facts: str) -> Registration:
-    owner, policy, has_serials, has_links = orjson.loads(facts)
-    return Registration(
-        owner.replace("-", ""),
-        Policy(**policy or {}),
-        has_serials=bool(has_serials),
-        has_links=bool(has_links),
-        has_registry=policy is not None,
-    )
-
-
-def _with_serial(known: Registration, facts: str) -> Registration:
-    """A former owner's row about the serial does not count."""
-    organization, is_issued, blocked_reason, blocked_at, lot, expiry, is_exempt = orjson.loads(facts)
-    if organization.replace("-", "") != known.owner:
-        return known
-    return known._replace(
-        is_issued=is_issued,
-        blocked_reason=blocked_reason,
-        blocked_at=blocked_at or 0,
-        lot=lot,
-        is_exempt=is_exempt,
-        expiry=expiry and date.fromisoformat(expiry),
-    )
-
-
-def read_one(key: str) -> StoredUnit:
-    return read([key])[key]
+    def add(self, scan: Sighting) -> None:
+        if scan.event_id:
+            self.glns.setdefault((scan.key, scan.retailer, scan.event_id, scan.kind), []).append(scan.gln)
 
 
 def links(link: DigitalLink, known: Registration) -> list[tuple[Any, ...]]:
@@ -212,32 +133,30 @@ def links(link: DigitalLink, known: Registration) -> list[tuple[Any, ...]]:
     return sql.rows(_LINKS, gtin=link.gtin.value, owner=known.owner, **scope)
 
 
-def replays(scans: Iterable[Sighting]) -> set[tuple[str, str, str, str]]:
-    """The unit key, retailer, event id and kind of each scan that was sent before, and perhaps more."""
-    sent = [scan for scan in scans if scan.event_id]
-    if not sent:
-        return set()
-    keys, event_ids = {scan.key for scan in sent}, {scan.event_id for scan in sent}
-    retailers = {scan.retailer for scan in sent}
-    return set(
-        sql.rows(_REPLAYS, keys=sql.array(keys), event_ids=sql.array(event_ids), retailers=list(retailers))
-    )
-
-
 def retail_scans(keys: Collection[str]) -> dict[str, list[tuple[int, Sighting]]]:
     """Each unit's scans by retailers, with their numbers, in the order that they arrived."""
     found: dict[str, list[tuple[int, Sighting]]] = {key: [] for key in keys}
-    for number, key, *seen, cancels, lot, expiry in sql.rows(_RETAIL_SCANS, keys=sql.array(found)):
-        found[key].append(
-            (number, Sighting(UnitKey(key), *seen)._replace(cancels=cancels, pack=Pack(lot, expiry)))
-        )
+    for number, key, *seen, cancels, lot, expiry, dates in sql.rows(_RETAIL_SCANS, keys=sql.array(found)):
+        pack = stored_pack(lot, expiry, dates)
+        found[key].append((number, Sighting(UnitKey(key), *seen)._replace(cancels=cancels, pack=pack)))
     return found
 
 
-def held(owners: Mapping[str, str]) -> list[str]:
-    """Those of these unit keys that their owner has registered or blocked."""
-    found = sql.rows(_HELD, keys=sql.array(owners)) if owners else []
-    return [key for key, organization in found if organization.hex == owners[key]]
+def stored_pack(lot: str, expiry: date | None, dates: str) -> Pack:
+    """From those columns of a scan."""
+    return Pack(lot, tuple(map(load_date, dates.split())) or expiring(expiry))
+
+
+def _more_dates(pack: Pack) -> str:
+    """Blank for the usual pack, whose expiry is all that there is to keep."""
+    return "" if pack.dates == expiring(pack.expiry) else " ".join(map(dump_date, pack.dates))
+
+
+def serials_from(stem: UnitKey, *, listed: bool) -> list[str]:
+    """The first serials that start so, of those that a registry lists or else that a retailer has scanned."""
+    query = f"{_LISTED_FROM if listed else _SOLD_FROM} ORDER BY key LIMIT {NEIGHBOURS_SAMPLED}"
+    # No serial holds a character past `~`.
+    return [UnitKey(key).serial for (key,) in sql.rows(query, stem=stem, end=f"{stem}\x7f")]
 
 
 def scanned_by(shopper: str, gtin: str, since: float) -> list[UnitKey]:
@@ -251,7 +170,7 @@ def lock(keys: Collection[str]) -> None:
 
 def read_locked(keys: Collection[str]) -> dict[str, StoredUnit]:
     lock(keys)
-    return read(keys)
+    return reading.read(keys)
 
 
 def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> set[str]:
@@ -284,6 +203,7 @@ def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> set[s
             "shopper": scan.shopper,
             "lot": scan.pack.lot if scan.retailer else "",
             "expiry": scan.pack.expiry if scan.retailer else None,
+            "dates": _more_dates(scan.pack) if scan.retailer and scan.pack.dates else "",
             "cancels": scan.cancels,
             "batch_id": scan.batch_id,
             "container": scan.container,

@@ -107,7 +107,7 @@ def test_staff_decide_for_an_unowned_gtin_and_their_ruling_outlasts_owners(
     assert statuses(owner) == ["confirmed"]
 
 
-def test_an_owners_ruling_ends_with_its_trust_and_its_notes_stay_its_own(
+def test_an_owners_confirmation_passes_to_the_next_and_its_notes_stay_its_own(
     cloned, owner, outsider, staff, clone
 ):
     still_open = clone(new_unit())
@@ -119,5 +119,6 @@ def test_an_owners_ruling_ends_with_its_trust_and_its_notes_stay_its_own(
     reviews.review_waiting()
     assert statuses(owner) == ["handed_over", "confirmed"]
     assert [case["serial"] for case in outsider.cases(status="open")] == [still_open.serial]
-    assert Api().status(cloned) == "suspect"
+    assert Api().status(cloned) == "counterfeit_suspected"
     assert "Private" not in str(outsider.decide(cloned, "dismiss", cause="other"))
+    assert Api().status(cloned) == "authentic"

@@ -1,6 +1,7 @@
 import pytest
 
 from resolver.cases import reports
+from resolver.decisions.keys import UnitKey
 from tests.actors import GTIN, Api, Unit, ok
 
 CASES, RETRACT = "/resolver/api/v1/cases", "/resolver/api/v1/scans/retract"
@@ -36,7 +37,7 @@ def test_sixty_from_one_address_open_one_case(declare, owner, shopper):
 
 
 def test_the_timeline_names_each_serial_once_and_takes_reports(shared, owner):
-    reports.file(GTIN + "X2", "Market stall")
+    reports.file(UnitKey.of(GTIN, "X2"), "Market stall")
     timeline = ok(owner.get(shared))["timeline"]
     assert [entry["kind"] for entry in timeline] == ["opened", "evidence", "report"]
     assert all(serial in entry["note"] for serial, entry in zip(["X1", "X2", "X2"], timeline, strict=True))

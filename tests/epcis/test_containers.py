@@ -32,7 +32,8 @@ def receive(shop, code, day=5, **fields):
     ],
 )
 def test_receiving_an_sscc_gives_a_count_and_no_serial(loaded, shop, units, code):
-    assert receive(shop, code) == {"sscc": sscc(), "recommendation": "proceed", "units": 4, "flaggedUnits": 0}
+    counts = {"sscc": sscc(), "recommendation": "proceed", "units": 4, "flaggedUnits": 0}
+    assert receive(shop, code) == counts | {"decision": "sell", "reasons": []}
     assert scans(shop, *units) == [1] * 4
     listed = ok(shop.get("/resolver/api/v1/scans"))["data"]
     assert [(scan["serial"], scan["container"]) for scan in listed] == [("", f"(00){sscc()}")] * 4

@@ -22,7 +22,7 @@ LOCAL = """
     resolver_link resolver_ownerday resolver_packing resolver_productday resolver_recall
     resolver_recallevent resolver_registry resolver_serialblock resolver_serialstatement
     resolver_shippingvoid resolver_shop resolver_slip resolver_totalday resolver_watermark resolver_webhook
-    resolver_withdrawalstamp
+    resolver_withdrawalstamp resolver_lotexpiry
 """.split()  # noqa: SIM905
 
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from resolver.decisions import rules
+from resolver.decisions import reasons
 from resolver.models import Case
-from resolver.overview import anomalies, plot
+from resolver.overview import plot
 from tests.actors import CITIES, GTIN, Till, Unit, at, gln, new_unit, with_check_digit
 
 
@@ -74,8 +74,10 @@ def test_cases_are_filtered_by_anomaly_type(staff, clone, till, unit):
     assert len(staff.listed(cases, type="duplicate_retail_scan")) == 2
 
 
-def test_the_filter_offers_every_rule_that_opens_a_case():
-    assert {*anomalies.NAMES, "recalled"} == {rule.__name__ for rule in rules.RULES + rules.SUPPORTING_RULES}
+def test_the_filter_offers_every_rule_that_opens_a_case(admin_client):
+    page = admin_client.get("/admin/resolver/case/").text
+    offered = {name for name in reasons.REASONS if f"type={name}" in page}
+    assert offered == {*reasons.ANOMALY_TYPES} - {"recalled"}
 
 
 @pytest.mark.parametrize("listing", ["unit", "case"])

@@ -1,8 +1,8 @@
 import re
 
 from closient import demo
+from resolver.decisions import reasons
 from resolver.models import Case, CaseEvent, Registry, Scan, Webhook
-from resolver.overview import anomalies
 from tests.actors import GTIN, Api
 
 
@@ -27,7 +27,7 @@ def test_the_demo_fills_the_overview_once(admin_client):
     overview = admin_client.get("/admin/").context
     assert 2000 < overview["total"].scans <= scans
     assert overview["total"].alerts == Scan.objects.filter(alerted=True).count()
-    assert {name for case in Case.objects.all() for name in case.types} == set(anomalies.NAMES)
+    assert {name for case in Case.objects.all() for name in case.types} == set(reasons.CASE_TITLES)
     assert {case.status for case in Case.objects.all()} == {"open", "confirmed", "dismissed"}
     assert CaseEvent.objects.filter(kind="report").exists()
     assert not Registry.objects.filter(gtin=GTIN).exists()

@@ -1,15 +1,18 @@
 """The till's one call."""
 
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from urllib.parse import quote
 
 import pytest
 
-from resolver.decisions import advice
+from closient.gs1 import parse_code
+from resolver.decisions.facts import Facts, KnownUnit
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import Pack
 from resolver.decisions.policy import Registration
+from resolver.decisions.reasons import Audience
 from resolver.decisions.state import UnitState
-from resolver.decisions.verdict import judge
+from resolver.decisions.verdict import decide
 from resolver.goods.recalls.editing import open_recall
 from resolver.models import Scan
 from resolver.scans.schemas import Advice
@@ -53,19 +56,19 @@ def test_a_links_query_hides_neither_a_date_nor_a_serial(till):
 
 
 @pytest.mark.parametrize(
-    ("pack", "ends"),
+    ("ai", "digits", "moment", "before", "after"),
     [
-        (Pack(expiry=date(2027, 3, 1)), datetime(2027, 3, 2, 12, tzinfo=UTC)),
-        (Pack(best_before=date(2027, 3, 1)), datetime(2027, 3, 2, 12, tzinfo=UTC)),
-        (
-            Pack(expires_at=datetime.fromisoformat("2027-03-01T08:30")),
-            datetime(2027, 3, 1, 20, 31, tzinfo=UTC),
-        ),
+        ("17", "270301", datetime(2027, 3, 2, 12, tzinfo=UTC), "sell", "stop"),
+        ("15", "270301", datetime(2027, 3, 2, 12, tzinfo=UTC), "sell", "review"),
+        ("7003", "2703010830", datetime(2027, 2, 28, 18, 31, tzinfo=UTC), "sell", "review"),
+        ("7003", "2703010830", datetime(2027, 3, 1, 20, 31, tzinfo=UTC), "review", "stop"),
     ],
 )
-def test_with_no_time_zone_a_date_passes_once_it_has_ended_everywhere(pack, ends):
-    verdict = judge("", UnitState(), Registration())
-    assert [len(advice.for_a_till(verdict, pack, ends.timestamp() + s)) for s in (-1, 0)] == [0, 1]
+def test_with_no_time_zone_a_date_must_have_ended_everywhere(ai, digits, moment, before, after):
+    facts = Facts(KnownUnit(UnitKey(GTIN), UnitState(), Registration()))
+    pack = Pack.of(parse_code(f"{CODE}({ai}){digits}"))
+    verdicts = [decide(facts, pack, moment.timestamp() + seconds, Audience.TILL) for seconds in (-1, 0)]
+    assert [verdict.decision for verdict in verdicts] == [before, after]
 
 
 def test_the_reply_names_the_pack_and_holds_the_verification(till, owner):

@@ -3,7 +3,7 @@
 import pytest
 
 from resolver.models import Scan
-from tests.actors import CHECK, GTIN, Api, Unit, gln, ok
+from tests.actors import CHECK, GTIN, Api, Unit, gln, new_unit, ok
 
 VERIFY = "/resolver/api/v1/verify"
 
@@ -16,6 +16,7 @@ def test_a_recalled_unit_is_suspect_in_both_tiers_and_opens_no_case(recall, regi
         == "suspect"
     )
     assert ok(Api().get(VERIFY, code=f"01{GTIN}10L1\x1d21R3"))["recommendation"] == "flag_for_review"
+    unit = new_unit()
     assert Api().status(unit) == "authentic"
     register(unit.serial, lot="L1")
     assert (Api().status(unit), owner.anomalies(unit), owner.cases()) == ("suspect", ["recalled"], [])

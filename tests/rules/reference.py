@@ -70,7 +70,7 @@ def lifetimes(scans, place):
             if scan.kind == "sale":
                 previous = []
                 here = [sale for sale in own if place.get(sale["scans"][0]) == place.get(scan)][-1:]
-                if here and not here[0].get("returned") and scan.at - here[0]["scans"][-1].at <= VISIT:
+                if here and not here[0].get("returned") and scan.at - here[0]["scans"][0].at <= VISIT:
                     here[0]["scans"].append(scan)
                 elif early and scan.at - early.at <= CLOCKS and may_be_together(early, scan):
                     own, early = [*own, {"scans": [scan], "end": scan.at}], None
@@ -85,6 +85,18 @@ def lifetimes(scans, place):
                     early = scan
         sales += own
     return sales
+
+
+def received_widely(scans):
+    """Whether the last is a receiving at a fourth site within six hours, with no shipping between."""
+    sites = []
+    for scan in scans:
+        if scan.kind == "shipping":
+            sites = []
+        elif scan.kind == "receiving" and is_placed(scan):
+            apart = [s for s in sites if (s.gln != scan.gln if s.gln and scan.gln else km(s, scan) > 1)]
+            sites = [*apart, scan][-4:]
+    return len(sites) == 4 and sites[-1] == scans[-1] and sites[-1].at - sites[0].at <= 6 * 60 * MINUTE
 
 
 def verdict(scans):
@@ -107,7 +119,7 @@ def verdict(scans):
                 and place.get(first) == place[later]
                 and (first == later or stood(first, later.at))
             ):
-                times, last = times + (last is None or first.at - last.at > VISIT), sale["scans"][-1]
+                times, last = times + (last is None or first.at - last.at > VISIT), first
         return times
 
     fired = {
@@ -116,6 +128,7 @@ def verdict(scans):
         ),
         "post_sale_reentry": any(stood(a, b.at) for a in end for b in scans if b.kind == "receiving")
         or any(times_sold_before(sale["scans"][0]) >= 4 for sale in sales if sale["scans"][0] in place),
+        "duplicate_receiving": any(received_widely(scans[: n + 1]) for n in range(len(scans))),
         "geographic_impossibility": any(
             1000 * (b.at - a.at + CLOCKS) / 3600 < km(a, b) < inf and not (a.gln and a.gln == b.gln)
             for a, b in combinations(scans, 2)

@@ -3,12 +3,13 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.policy import Policy, Registration
 from resolver.decisions.sightings import RETAIL_KINDS, Sighting
 from resolver.decisions.state import UnitState
-from resolver.decisions.verdict import judge
 from resolver.units import histories
-from tests.actors import CITIES, Api, Unit, at, gln, new_unit, ok
+from resolver.units.reading import StoredUnit
+from tests.actors import CITIES, GTIN, Api, Unit, at, gln, new_unit, ok
 
 times = st.integers(0, 40).map(lambda n: n * 200.0) | st.integers(0, 10**7).map(float)
 positions = st.sampled_from([(None, None), *(tuple(city.values()) for city in CITIES.values())])
@@ -38,9 +39,9 @@ def verdicts(scans, registration=Registration()):  # noqa: B008
     state, found = UnitState(), []
     for scan in scans:
         state.add(scan, registration.policy.max_shoppers)
-        found.append(judge("SN1", state, registration))
+        found.append(StoredUnit(UnitKey.of(GTIN, "SN1"), state, registration).judge())
         history, spots = histories.dump(state), state.places.dump() if state.places else state.stored_spots
-        state = UnitState(*found[-1][3:], stored_spots=spots)
+        state = UnitState(*found[-1][5:], stored_spots=spots)
         histories.load(state, history)
     return found
 
@@ -49,14 +50,15 @@ def verdicts(scans, registration=Registration()):  # noqa: B008
     st.lists(retail(), min_size=1, max_size=4), st.lists(shoppers("xy"), min_size=1, max_size=80), policies
 )
 def test_two_addresses_cannot_turn_a_clean_unit_bad(history, attack, policy):
-    found = verdicts(history + attack, Registration("owner", policy, is_issued=True))
+    found = verdicts(history + attack, Registration("owner", (), policy, is_issued=True))
     assert {verdict.status for verdict in found[len(history) - 1 :]} == {found[len(history) - 1].status}
 
 
 @given(st.lists(shoppers("abcdefg"), max_size=30), policies)
 def test_anonymous_calls_cannot_tell_a_registered_serial_from_an_invented_one(scans, policy):
     registered, invented = (
-        verdicts(scans, Registration("owner", policy, True, issued)) for issued in (True, False)
+        verdicts(scans, Registration("owner", (), policy, True, is_listed=issued, is_issued=issued))
+        for issued in (True, False)
     )
     assert [verdict.status for verdict in registered] == [verdict.status for verdict in invented]
 
@@ -67,7 +69,7 @@ def test_the_verdict_does_not_depend_on_the_order_of_uploads(scans, random):
     shuffled, live = random.sample(scans, len(scans)), iter(scan for scan in scans if scan.shopper)
     other = [next(live) if scan.shopper else scan for scan in shuffled]
     first, second = verdicts(scans)[-1], verdicts(other)[-1]
-    assert (first.status, first.types, first[3:]) == (second.status, second.types, second[3:])
+    assert (first.status, first.types, first[5:]) == (second.status, second.types, second[5:])
 
 
 @given(st.lists(retail(["sale"]), min_size=1, max_size=70, unique_by=lambda scan: scan.at))
@@ -80,7 +82,7 @@ def test_sales_alone_give_the_contracts_rule_exactly(sales):
         len({sale.gln for sale in located}),
     )
     duplicates = [
-        (n, f.prior.at) for n, f in enumerate(verdict.findings) if f.type == "duplicate_retail_scan"
+        (n, f.prior.at) for n, f in enumerate(verdict.anomalies) if f.type == "duplicate_retail_scan"
     ]
     assert duplicates == [(0, time) for time in elsewhere[-1:]]
 

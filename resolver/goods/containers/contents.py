@@ -50,7 +50,7 @@ class Contents:
         return [
             Sighting(
                 UnitKey(key), scan.kind, scan.at, scan.retailer, scan.gln, scan.lat, scan.lon, scan.event_id
-            )._replace(batch_id=scan.batch_id, container=scan.key)
+            )._replace(batch_id=scan.batch_id, container=scan.key, is_typed=False)
             for key in units
         ]
 

@@ -164,4 +164,4 @@ def _sighting(
     *place_and_event: Any,
 ) -> Sighting:
     scan = Sighting(UnitKey(key), kind, at.timestamp(), retailer.hex, *place_and_event)
-    return scan._replace(batch_id=batch_id, container=container)
+    return scan._replace(batch_id=batch_id, container=container, is_typed=False)

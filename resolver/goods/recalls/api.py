@@ -12,7 +12,8 @@ from orgs.auth import KeyedRequest, editor_key
 from products import catalog
 from products.api.schemas import GtinPath
 from resolver.cases.webhooks.events import describe
-from resolver.decisions.withdrawals import Scope
+from resolver.decisions.bans import Scope
+from resolver.decisions.packs import folded
 from resolver.goods.recalls import editing, feed, schemas
 from resolver.goods.recalls.fields import lot_entry
 from resolver.models import Recall
@@ -34,12 +35,12 @@ def _of_product(gtin: str, filters: schemas.RecallFilters) -> QuerySet[Recall]:
 def _coverages(recalls: QuerySet[Recall], lot: str) -> dict[UUID, str]:
     """Of the recalls that cover the lot, or may cover some of its packs."""
     found = {}
-    for row in recalls.values_list("id", "title", "lots", "expiry_from", "expiry_to"):
-        scope = Scope.of(*row)
-        if scope.covers([lot], []):
-            found[scope.id] = "whole_lot"
-        elif scope.cannot_tell([lot], []):
-            found[scope.id] = "by_expiry"
+    for recall_id, lots, first, last in recalls.values_list("id", "lots", "expiry_from", "expiry_to"):
+        scope = Scope.of(lots, first, last)
+        if scope.covers([folded(lot)], []):
+            found[recall_id] = "whole_lot"
+        elif scope.cannot_tell([folded(lot)], []):
+            found[recall_id] = "by_expiry"
     return found
 
 

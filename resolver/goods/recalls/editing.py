@@ -16,7 +16,7 @@ from products.models import Product
 from resolver.cases.webhooks import outbox
 from resolver.goods.recalls import feed, fields, schemas
 from resolver.models import Recall, RecallStatus
-from resolver.units import withdrawals
+from resolver.units import bans
 
 MAX_ONGOING = 1000
 
@@ -29,7 +29,7 @@ def open_recall(
     if organization:
         catalog.require_trusted_owner(catalog.find(recall.gtin, lock=True), organization)
     stated = fields.checked(values)
-    withdrawals.renew_stamp(recall.gtin)
+    bans.renew_stamp(recall.gtin)
     if Recall.objects.filter(gtin=recall.gtin, status=RecallStatus.ONGOING).count() >= MAX_ONGOING:
         raise Conflict(f"A GTIN has at most {MAX_ONGOING:,} ongoing recalls. Add the lots to one of them.")
     _write(recall, stated, "opened", actor, "")
@@ -50,7 +50,7 @@ def change(
     if organization:
         _require_control(recall, organization)
     # Read again once the GTIN's other writers are done.
-    withdrawals.renew_stamp(recall.gtin)
+    bans.renew_stamp(recall.gtin)
     recall = Recall.objects.get(pk=recall.pk)
     wanted = _wanted(recall, changes)
     is_changed = bool(_differences(recall, wanted))

@@ -1,23 +1,27 @@
 """Blocking serials and lots. Each block stands alone, and only its own undoing lifts it.
 
-Of several that stand, verdicts show the latest, but a recall never hides another reason: it opens no case.
+Of several that stand, a list shows the latest, but a recall never hides another reason: it opens no case.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
-from django.db.models import DateTimeField, F, Min, OuterRef, QuerySet, Subquery, TextField, Value
+from django.db import transaction
+from django.db.models import DateTimeField, Exists, F, Min, OuterRef, QuerySet, Subquery, TextField, Value
 from django.db.models.functions import Coalesce, NullIf, Trim, Upper
 from django.utils import timezone
 
 from closient.lib.web.errors import Invalid, NotFound
 from orgs.models import Organization
+from products import catalog
+from resolver.cases import reviews
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import folded
 from resolver.goods.registry import registries
 from resolver.models import BlockReason, LotBlock, Registry, Serial, SerialBlock
-from resolver.units import withdrawals
+from resolver.units import bans
 
 MAX_BLOCKED_LOTS = 10_000
 _FOLDED_LOT = Upper(Trim("lot"))
@@ -47,13 +51,14 @@ def block_serials(registry: Registry, serials: Sequence[str], reason: str) -> in
 
 
 def unblock_serials(registry: Registry, serials: Sequence[str], reason: str | None) -> int:
-    """With no reason, it lifts every block. Returns how many serials lost one."""
-    keys = {registry.gtin + serial for serial in serials}
-    rows = _standing(registry, keys).filter(reason__in=[reason] if reason else BlockReason.values)
-    lifted = set(rows.values_list("key", flat=True))
-    rows.filter(event=0).delete()
-    rows.update(is_lifted=True)
-    settle(registry, keys)
+    """With no reason, it lifts every block, former owners' too. Returns how many serials lost one."""
+    keys, lifted = {registry.gtin + serial for serial in serials}, set[str]()
+    for one in registry.with_inherited():
+        rows = _standing(one, keys).filter(reason__in=[reason] if reason else BlockReason.values)
+        lifted.update(rows.values_list("key", flat=True))
+        rows.filter(event=0).delete()
+        rows.update(is_lifted=True)
+        settle(one, keys)
     return len(lifted)
 
 
@@ -68,7 +73,7 @@ def remove(registry: Registry, rows: Sequence[SerialBlock]) -> None:
 
 
 def settle(registry: Registry, keys: Collection[str]) -> None:
-    """Make these serials' own rows, which verdicts read, agree with the blocks that stand."""
+    """Make these serials' own rows, which lists show, agree with the blocks that stand."""
     standing, changes = defaultdict(list), defaultdict(list)
     for key, reason in _standing(registry, keys).order_by("at", "id").values_list("key", "reason"):
         standing[key].append(reason)
@@ -106,28 +111,65 @@ def block_lot(registry: Registry, lot: str, reason: str) -> int:
 
 def unblock_lot(registry: Registry, lot: str, reason: str | None) -> int:
     """With no reason, it lifts every block. Returns how many registered serials that freed."""
-    reasons = _reasons_of(registry, lot)
-    if not reasons and not _in_lot(registry, lot).exists():
+    blocked = standing_lot_blocks(registry).filter(lot=folded(lot))
+    was_blocked = blocked.exists()
+    if not was_blocked and not _in_lot(registry, lot).exists():
         raise NotFound(f"The lot {lot!r} is not blocked, and no serial of this product is registered in it.")
-    left = [other for other in reasons if reason and other != reason]
-    _store_lot(registry, lot, left)
-    return _in_lot(registry, lot).filter(blocked_reason="").count() if reasons and not left else 0
+    for one in registry.with_inherited():
+        _store_lot(one, lot, [other for other in _reasons_of(one, lot) if reason and other != reason])
+    if not was_blocked or blocked.exists():
+        return 0
+    return sum(_in_lot(one, lot).filter(blocked_reason="").count() for one in registry.with_inherited())
+
+
+@transaction.atomic
+def lift_for_staff(registry: Registry, serials: Sequence[str], lot: str) -> None:
+    """Every block that this registry's organization has put on those serials and that lot."""
+    catalog.find(registry.gtin, lock=True)
+    if not (unblock_serials(registry, serials, None) or _reasons_of(registry, lot)):
+        raise NotFound("This organization has blocked none of those serials, and not that lot.")
+    _store_lot(registry, lot, [])
+    reviews.flag_product(registry.gtin)
+
+
+def standing_lot_blocks(registry: Registry) -> QuerySet[LotBlock]:
+    """Its own, and those that former owners left."""
+    owners = [one.organization_id for one in registry.with_inherited()]
+    return LotBlock.objects.filter(gtin=registry.gtin, organization__in=owners)
 
 
 def with_blocks(registry: Registry) -> QuerySet[Serial]:
-    """Its serials, each with the `reason` and the time (`since`) of its own block, or else of its lot's."""
-    of_lot = _lot_blocks(registry).filter(lot=Upper(Trim(OuterRef("lot"))))
-    own_reason = NullIf(F("blocked_reason"), Value(""), output_field=TextField())
-    return registry.serials().annotate(
-        reason=Coalesce(own_reason, Subquery(of_lot.values("reason"))),
-        since=Coalesce("blocked_at", Subquery(of_lot.values("blocked_at")), output_field=DateTimeField()),
+    """Its serials, each with the `reason` and the time (`since`) of its own block, or else of its lot's.
+
+    Serials that former owners blocked are among them, so that they can be found and lifted.
+    """
+    rows = registry.serials()
+    reasons: list[Any] = [NullIf(F("blocked_reason"), Value(""), output_field=TextField())]
+    times: list[Any] = [F("blocked_at")]
+    if registry.former_owners:
+        inherited = _inherited(registry)
+        rows |= inherited.exclude(Exists(rows.filter(key=OuterRef("key"))))
+        reasons.append(Subquery(inherited.filter(key=OuterRef("key")).values("blocked_reason")[:1]))
+        times.append(Subquery(inherited.filter(key=OuterRef("key")).values("blocked_at")[:1]))
+    of_lot = standing_lot_blocks(registry).filter(lot=Upper(Trim(OuterRef("lot"))))
+    return rows.annotate(
+        reason=Coalesce(*reasons, Subquery(of_lot.values("reason")[:1])),
+        since=Coalesce(*times, Subquery(of_lot.values("blocked_at")[:1]), output_field=DateTimeField()),
     )
 
 
 def printable(registry: Registry) -> QuerySet[Serial]:
     """Its registered serials that are not blocked, themselves or by their lot."""
     unblocked = registry.serials().filter(is_issued=True, blocked_at=None)
-    return unblocked.alias(folded=_FOLDED_LOT).exclude(folded__in=_lot_blocks(registry).values("lot"))
+    if registry.former_owners:
+        unblocked = unblocked.exclude(Exists(_inherited(registry).filter(key=OuterRef("key"))))
+    return unblocked.alias(folded=_FOLDED_LOT).exclude(folded__in=standing_lot_blocks(registry).values("lot"))
+
+
+def _inherited(registry: Registry) -> QuerySet[Serial]:
+    """The serials that former owners blocked."""
+    theirs = Serial.objects.filter(organization__in=registry.former_owners, key__startswith=registry.gtin)
+    return theirs.exclude(blocked_reason="")
 
 
 def _shown(reasons: Iterable[str]) -> str:
@@ -147,10 +189,9 @@ def _reasons_of(registry: Registry, lot: str) -> list[str]:
 def _store_lot(registry: Registry, lot: str, reasons: list[str]) -> None:
     stored, shown = _lot_blocks(registry).filter(lot=folded(lot)), _shown(reasons)
     others = [reason for reason in reasons if reason != shown]
-    if stored.filter(reason=shown).update(other_reasons=others):
-        return
-    stored.delete()
-    if shown:
+    if not stored.filter(reason=shown).update(other_reasons=others):
+        stored.delete()
+    if shown and not stored.exists():
         owner, now = registry.organization_id, timezone.now()
         LotBlock.objects.create(
             gtin=registry.gtin,
@@ -160,7 +201,7 @@ def _store_lot(registry: Registry, lot: str, reasons: list[str]) -> None:
             other_reasons=others,
             blocked_at=now,
         )
-    withdrawals.renew_stamp(registry.gtin)
+    bans.renew_stamp(registry.gtin)
 
 
 def _lot_blocks(registry: Registry) -> QuerySet[LotBlock]:

@@ -12,6 +12,7 @@ from closient.gs1 import MAX_VALUE_LENGTH
 from closient.lib.db import sql
 from closient.lib.web.errors import Invalid
 from resolver.decisions.policy import CHARSETS, Policy
+from resolver.goods.registry import lot_expiries
 from resolver.goods.registry.registries import policy_of
 from resolver.models import Registry
 
@@ -35,9 +36,9 @@ _REGISTER = """
             expiry = coalesce(excluded.expiry, held.expiry)
         WHERE NOT held.is_issued OR excluded.lot NOT IN ('', held.lot)
             OR coalesce(excluded.expiry, held.expiry) IS DISTINCT FROM held.expiry
-        RETURNING xmax = 0 AS is_new
+        RETURNING xmax = 0 AS is_new, lot, expiry
     )
-    SELECT count(*) FILTER (WHERE is_new), count(*) FILTER (WHERE NOT is_new) FROM written
+    SELECT is_new, lot, expiry, count(*) FROM written GROUP BY 1, 2, 3
 """
 
 
@@ -70,9 +71,13 @@ def register(
     for serial, event in (commissionings or {}).items():
         rows[serial]["commissioning"] = event
     listed = sql.json([rows[serial] for serial in sorted(rows)])
-    [(created, updated)] = sql.rows(
-        _REGISTER, gtin=registry.gtin, owner=registry.organization_id, serials=listed
-    )
+    written = sql.rows(_REGISTER, gtin=registry.gtin, owner=registry.organization_id, serials=listed)
+    created = sum(count for is_new, _, _, count in written if is_new)
+    updated = sum(count for is_new, _, _, count in written if not is_new)
+    if updated:
+        lot_expiries.count_again(registry)
+    else:
+        lot_expiries.add(registry, ((lot, expiry) for _, lot, expiry, _ in written))
     registry.has_serials |= total > 0
     return Counter(created=created, updated=updated, skipped=total - created - updated)
 
@@ -82,6 +87,7 @@ def unregister(registry: Registry, serials: Sequence[str]) -> None:
     rows = registry.serials().filter(key__in=[registry.gtin + serial for serial in serials])
     rows.filter(blocked_reason="", is_exempt=False).delete()
     rows.update(is_issued=False, lot="", expiry=None, commissioning=None)
+    lot_expiries.count_again(registry)
     registry.has_serials = registry.serials().filter(is_issued=True).exists()
 
 

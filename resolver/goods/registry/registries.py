@@ -3,11 +3,12 @@
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
+from uuid import UUID
 
 from django.db import transaction
 
 from closient.gs1 import MAX_VALUE_LENGTH
-from closient.lib.web.errors import Invalid
+from closient.lib.web.errors import Conflict, Invalid
 from orgs.models import Organization
 from products import catalog
 from products.models import Product
@@ -27,7 +28,21 @@ def of(product: Product, owner: Organization) -> Registry:
     """An owner that has declared nothing gets an empty one, which is not yet stored."""
     catalog.require_trusted_owner(product, owner)
     stored = Registry.objects.filter(gtin=product.gtin, organization=owner).first()
-    return stored or Registry(gtin=product.gtin, organization=owner)
+    registry = stored or Registry(gtin=product.gtin, organization=owner)
+    registry.former_owners = [UUID(one) for one in product.former_owners]
+    return registry
+
+
+@transaction.atomic
+def strike_out(registry: Registry) -> None:
+    """For staff: a former owner's blocks, confirmations, lots and dates stop counting."""
+    product, organization = catalog.find(registry.gtin, lock=True), registry.organization_id.hex
+    if organization not in product.former_owners:
+        raise Conflict("Only a former owner's word can be struck out. Reject a present owner's claim.")
+    product.former_owners.remove(organization)
+    product.save(update_fields=["former_owners"])
+    reviews.flag_product(registry.gtin)
+    reviews.flag_confirmed(registry.gtin)
 
 
 @contextmanager

@@ -29,7 +29,7 @@ def built_in(link: DigitalLink, has_certificates: bool, dates: str) -> list[Targ
         targets.append(targets[0]._replace(link_type=types.CERTIFICATION_INFO, title="Certificates"))
     if link.serial:
         href = f"{settings.BASE_URL}/resolver/api/v1/verify/01/{link.gtin}/21/{quote(link.serial, safe='')}"
-        query = "&".join(filter(None, [link.lot and f"lot={quote(link.lot, safe='')}", dates]))
+        query = "&".join(filter(None, [link.lot and f"10={quote(link.lot, safe='')}", dates]))
         href += f"?{query}" if query else ""
         title = gettext_noop("Verification")
         targets.append(Target(types.VERIFICATION_SERVICE, href, title, media_type="application/json"))

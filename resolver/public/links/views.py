@@ -15,7 +15,7 @@ from closient.lib.web.routing import CORS, METHODS, preflight
 from products import catalog
 from products.api.schemas import ProductRecord, shown
 from resolver.decisions.policy import Registration
-from resolver.decisions.verdict import Verdict
+from resolver.decisions.reasons import SELL
 from resolver.public.links import choosing, linksets, paths, types
 from resolver.public.links.choosing import Target
 from resolver.public.links.linksets import LINKSET_JSON
@@ -53,7 +53,7 @@ def resolve(request: HttpRequest) -> HttpResponse:
     if wanted in _EVERY_LINK or form == LINKSET_JSON:
         return _linkset(request, code)
     if wanted and not is_default:
-        return _of_type(request, link, wanted)
+        return _of_type(request, code, wanted)
     if form == "application/json" and not wanted:
         return json_reply(ProductRecord(**shown(catalog.find(code.gtin), None)).model_dump())
     if visits.is_a_person(request) and is_catalogued(code.gtin):
@@ -84,16 +84,11 @@ def _begin_visit(request: HttpRequest, code: ScannedCode) -> Pending:
 
     def reply() -> HttpResponse:
         verdict = check.verdict
-        chosen = choosing.defaults(_owners_links(link, verdict.registration)) if verdict else []
-        if not (chosen and _is_clean(verdict, code)):
-            chosen = [linksets.page_target(link)]
+        owners = _owners_links(link, verdict.registration) if verdict and verdict.decision == SELL else []
+        chosen = choosing.defaults(owners) or [linksets.page_target(link)]
         return _redirect(request, link, choosing.best(chosen, request)[0])
 
     return Pending(check, reply)
-
-
-def _is_clean(verdict: Verdict | None, code: ScannedCode) -> bool:
-    return verdict is not None and not visits.has_warnings(verdict, code)
 
 
 def is_catalogued(gtin: str) -> bool:
@@ -125,13 +120,14 @@ def _defaults(request: HttpRequest, code: ScannedCode, dates: str = "") -> list[
     chosen, page_only = choosing.defaults(_owners_links(link)), [linksets.page_target(link, dates)]
     if not chosen and is_catalogued(code.gtin):
         return page_only
-    if not _is_clean(visits.check(request, code, record=False), code):
+    visit = visits.check(request, code, record=False)
+    if not visit.is_checked or visit.verdict.decision != SELL:
         return page_only
     require_catalogued(code.gtin)
     return chosen or page_only
 
 
-def _name_and_built_in(link: DigitalLink, dates: str = "") -> tuple[str, list[Target]]:
+def _name_and_built_in(link: DigitalLink, dates: str) -> tuple[str, list[Target]]:
     product = catalog.find(link.gtin.value)
     built_in = linksets.built_in(link, certificates.of(product).exists(), dates)
     return product.product_name or product.gtin, built_in
@@ -158,7 +154,7 @@ def _linkset(request: HttpRequest, code: ScannedCode) -> HttpResponse:
 def _linkset_page(request: HttpRequest, code: ScannedCode) -> HttpResponse:
     """It gives the pack's warnings, which uses up a check. It records no scan, and is never green."""
     link, dates = paths.link_of(code), code_query(code)
-    context = warnings.of(code, visits.check(request, code, record=False) if code.serial else None)
+    context = warnings.of(code, visits.check(request, code, record=False))
     if context["warnings"] and not is_catalogued(code.gtin):
         name, built_in = code.gtin, [linksets.page_target(link, dates)]
     else:
@@ -172,10 +168,13 @@ def _linkset_page(request: HttpRequest, code: ScannedCode) -> HttpResponse:
     return page(request, "linkset.html", context)
 
 
-def _of_type(request: HttpRequest, link: DigitalLink, wanted: str) -> HttpResponse:
-    name, built_in = _name_and_built_in(link)
-    targets = choosing.by_type(_owners_links(link), built_in)
+def _of_type(request: HttpRequest, code: ScannedCode, wanted: str) -> HttpResponse:
+    link = paths.link_of(code)
     link_type = types.canonical(wanted) or ""
+    # The query is passed on as well, but verify reads dates only under their standard names.
+    dates = code_query(code) if link_type == types.VERIFICATION_SERVICE else ""
+    name, built_in = _name_and_built_in(link, dates)
+    targets = choosing.by_type(_owners_links(link), built_in)
     if link_type not in targets:
         raise NotFound(f"This product has no link of the type {wanted[:100]!r}.")
     tied = choosing.best(targets[link_type], request)

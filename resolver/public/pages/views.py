@@ -8,19 +8,18 @@ from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_http_methods, require_safe
 
 from closient.gs1 import Gs1Error, ScannedCode, check_serial, parse_code
-from closient.gs1.retail import read_as_upc_e
 from closient.lib.web.errors import BadRequest, Forbidden, Invalid, NotFound
 from closient.lib.web.replies import Redirect
 from orgs import addresses, limits
 from products import records
 from products.models import Product
 from resolver.cases import reports
-from resolver.decisions.verdict import Verdict
+from resolver.decisions.packs import Pack
 from resolver.public.links import paths
 from resolver.public.links.views import is_catalogued
 from resolver.public.pages import content, languages, warnings
 from resolver.public.pages.rendering import page, readable
-from resolver.scans import inputs, recording, visits
+from resolver.scans import inputs, visits
 from resolver.scans.verifying import SHOPPER_LIMIT
 
 REPORT_LIMIT = limits.Limit("shopper's report", 5, limits.HOUR)
@@ -39,27 +38,24 @@ def scan(request: HttpRequest) -> HttpResponse:
 
 def _or_recalled_upc_e(code: ScannedCode) -> ScannedCode:
     """Most UPC-Es pass as a GTIN-8, whose page would not tell of the recall."""
-    other = read_as_upc_e(code.gtin)
-    if other and _has_recalls(other) and not (_has_recalls(code.gtin) or is_catalogued(code.gtin.zfill(14))):
-        return ScannedCode(other)
+    if visits.is_recalled_as_upc_e(code) and not is_catalogued(code.gtin.zfill(14)):
+        return ScannedCode(Pack.of(code).upc_e)
     return code
 
 
-def _has_recalls(gtin: str) -> bool:
-    return visits.has_warnings(recording.look_up(gtin.zfill(14)), ScannedCode(gtin))
-
-
 def _typed_or_scanned(text: str) -> ScannedCode:
-    """People type a barcode's digits in the groups that they are printed in."""
+    """People type a barcode's digits in the groups that they are printed in, and spaces around a code."""
+    # After a symbology identifier, which only a scanner sends, a final space is the serial's own.
+    text = text.lstrip() if text.lstrip().startswith("]") else text.strip()
     digits = text.replace(" ", "").replace("-", "")
     if digits.isdigit() and len(digits) <= 14:
         try:
             return parse_code(digits)
         except Gs1Error as refusal:
             with suppress(Gs1Error):
-                return parse_code(text.strip(" "))  # With an add-on.
+                return parse_code(text)  # With an add-on.
             raise refusal from None
-    return parse_code(text.lstrip(" "))
+    return parse_code(text)
 
 
 @readable
@@ -68,14 +64,14 @@ def product_page(request: HttpRequest, **_decoded: str) -> HttpResponse:
     code = _with_serial_from_query(paths.code_of(request), request)
     if request.method == "POST":
         return _take_form(request, code)
-    return shown(request, code, visits.look_again(request, code) if code.serial else None)
+    return shown(request, code, visits.look_again(request, code))
 
 
-def shown(request: HttpRequest, code: ScannedCode, verdict: Verdict | None) -> HttpResponse:
-    """The page itself, which records nothing. With no verdict, the unit is shown as not checked."""
+def shown(request: HttpRequest, code: ScannedCode, visit: visits.Visit) -> HttpResponse:
+    """The page itself, which records nothing."""
     product = Product.objects.select_related("owner").filter(gtin=code.gtin).first()
     context = {"link": code, "done": request.GET.get("done"), "max_report_length": reports.MAX_LENGTH}
-    context |= warnings.of(code, verdict)
+    context |= warnings.of(code, visit)
     if product is None and not (code.serial or context["warnings"]):
         raise NotFound(f"No product has the GTIN {code.gtin}.")
     if product is None:

@@ -1,52 +1,47 @@
-"""What a shopper's page says about the unit, recalls and dates, before anything else."""
+"""Turns a verdict into what a shopper's page says before anything else."""
 
-import time
+from collections.abc import Sequence
 from typing import Any
 
 from closient.gs1 import ScannedCode
-from resolver.decisions import advice
+from resolver.decisions.bans import RECALLED, Ban
+from resolver.decisions.facts import Finding
 from resolver.decisions.packs import Pack
-from resolver.decisions.verdict import Verdict
-from resolver.decisions.withdrawals import RECALLED
-from resolver.models import Recall
-from resolver.scans import recording, visits
+from resolver.scans.visits import Visit
 
 MOST_RECALLS, MOST_LOTS = 10, 300
 
 
-def of(code: ScannedCode, verdict: Verdict | None) -> dict[str, Any]:
-    """Recalls and dates are told even with no verdict, as past the limit: they say nothing of the unit."""
-    pack, now = Pack.of(code), time.time()
-    is_checked = verdict is not None
-    verdict = visits.with_lookalike(verdict, code) if verdict else recording.look_up(code.gtin, pack)
-    context = about(verdict, pack, now)
-    is_blocked = any(block.reason != RECALLED for block in verdict.registration.blocks_of(pack))
-    is_blocked |= bool(context["warnings"] & {*advice.STOPPING} - {"expired"}) and not context["is_recalled"]
-    return context | {
-        "status": verdict.status if is_checked else None,
-        "flagged": bool(verdict.evidence) or is_blocked,
+def of(code: ScannedCode, visit: Visit) -> dict[str, Any]:
+    verdict = visit.verdict
+    certain = [ban for finding in verdict.anomalies for ban in finding.bans if ban.reason == RECALLED]
+    doubtful = [
+        ban for finding in verdict.reasons if finding.type == "recall_possible" for ban in finding.bans
+    ]
+    return {
+        "status": verdict.status if code.serial and visit.is_checked else None,
+        "warnings": {finding.type for finding in verdict.reasons},
+        "pack": Pack.of(code),
+        "is_recalled": bool(certain),
+        "flagged": not all(map(_is_only_a_recall, verdict.anomalies)),
         "has_case": bool(verdict.evidence),
+        **_recalls(certain or doubtful),
     }
 
 
-def about(verdict: Verdict, pack: Pack, now: float) -> dict[str, Any]:
-    known, types = verdict.registration, {reason.type for reason in advice.for_a_shopper(verdict, pack, now)}
-    certain = known.withdrawals.covering(known.lots_of(pack), known.dates_of(pack))
-    is_recalled = bool(certain) or any(block.reason == RECALLED for block in known.blocks_of(pack))
-    context = {"warnings": types, "pack": pack, "is_recalled": is_recalled}
-    if is_recalled:
-        return context | _recalls([scope.id for scope in certain], [])
-    doubtful = advice.doubtful_recalls(pack, advice.unregistered(known))
-    lots = advice.doubtful_lots(pack, advice.unregistered(known))
-    return context | _recalls([scope.id for scope in doubtful], lots)
+def _is_only_a_recall(anomaly: Finding) -> bool:
+    return (
+        bool(anomaly.bans) and not anomaly.is_borrowed and all(ban.reason == RECALLED for ban in anomaly.bans)
+    )
 
 
-def _recalls(ids: list[Any], blocked_lots: list[str]) -> dict[str, Any]:
+def _recalls(bans: Sequence[Ban]) -> dict[str, Any]:
     """Long lists are cut, and the page says so."""
-    recalls = list(Recall.objects.filter(pk__in=ids[:MOST_RECALLS])) if ids else []
+    recalls = [ban.recall for ban in bans if ban.recall]
+    lots = sorted({lot for ban in bans if not ban.recall for lot in ban.scope.lots})
     return {
-        "recalls": [(recall, recall.lots[:MOST_LOTS], len(recall.lots[MOST_LOTS:])) for recall in recalls],
-        "more_recalls": len(ids[MOST_RECALLS:]),
-        "blocked_lots": sorted(blocked_lots)[:MOST_LOTS],
-        "more_blocked_lots": len(blocked_lots[MOST_LOTS:]),
+        "recalls": recalls[:MOST_RECALLS],
+        "more_recalls": len(recalls[MOST_RECALLS:]),
+        "blocked_lots": lots[:MOST_LOTS],
+        "more_blocked_lots": len(lots[MOST_LOTS:]),
     }

@@ -1,0 +1,139 @@
+"""The rules about packs that must not be sold, genuine or not: blocks, recalls and dates."""
+
+import string
+from collections.abc import Iterable
+from datetime import datetime, timedelta, timezone, tzinfo
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from closient.gs1 import misreadings
+from closient.gs1.dates import EXPIRY, PrintedDate
+from resolver.decisions.bans import RECALLED
+from resolver.decisions.facts import Evidence, Finding
+from resolver.decisions.packs import folded
+from resolver.decisions.rules import in_utc
+
+RECALLS_NAMED = 3
+# Where a day begins first, and where it ends last.
+FIRST_ZONE, LAST_ZONE = timezone(timedelta(hours=14)), timezone(timedelta(hours=-12))
+# A lot that merely starts with a recalled one is in doubt only if a whole date could follow that,
+# or a character that lots do not hold does.
+_SHORTEST_RUN_ON = len("17YYMMDD")
+_IN_HONEST_LOTS = string.ascii_uppercase + string.digits + "-/._"
+
+
+def blocked_serial(unit: Evidence) -> Finding | None:
+    blocks = [ban for ban in unit.facts.unit.bans if ban.blocked_at and ban.times_blocked(unit.lots)]
+    if not blocks:
+        return None
+    # A dismissal closes the case and leaves the block. A lot that only a code gives opens no case.
+    answered_at = unit.dismissal.at if "blocked_serial" in unit.dismissal.types else -1
+    registered = [folded(unit.registration.lot)]
+    is_evidence = any(
+        at > answered_at for ban in blocks if ban.reason != RECALLED for at in ban.times_blocked(registered)
+    )
+    told = " and ".join(f"as {ban.reason} on {in_utc(min(ban.times_blocked(unit.lots)))}" for ban in blocks)
+    text = f"The brand blocked this {'unit' if unit.facts.unit.key.serial else 'lot'} {told}."
+    return Finding("blocked_serial", text, bans=tuple(blocks), is_evidence=is_evidence)
+
+
+def recalled(unit: Evidence) -> Finding | None:
+    bans = [ban for ban in unit.facts.unit.bans if ban.recall and ban.scope.covers(unit.lots, unit.dates)]
+    if not bans:
+        return None
+    titles = "; ".join(ban.recall.title for ban in bans[:RECALLS_NAMED] if ban.recall)
+    return Finding("recalled", f"Recalled: {titles}", bans=tuple(bans))
+
+
+def recall_possible(unit: Evidence) -> Finding | None:
+    other = unit.facts.upc_e
+    if other and any(ban.reason == RECALLED for ban in other.bans):
+        text = f"These digits may also be the UPC-E of {other.key}, and that product has a recall."
+        return Finding("recall_possible", text, bans=tuple(b for b in other.bans if b.reason == RECALLED))
+    if not unit.facts.unit.bans:
+        return None
+    # A registered lot has passed through no scanner.
+    read = [unit.pack.lot] if unit.pack.lot else [lot for lot in unit.lots if lot in unit.state.lots]
+    meant = [lot for seen in read for lot in _meant_lots(seen)]
+    bans = [
+        ban
+        for ban in unit.facts.unit.bans
+        if ban.reason == RECALLED
+        and (ban.scope.cannot_tell(unit.lots, unit.dates) or (meant and any(map(ban.scope.holds_lot, meant))))
+    ]
+    if not bans:
+        return None
+    text = "Some packs of this product are recalled, and this code does not tell whether it is one of them."
+    return Finding("recall_possible", text, bans=tuple(bans))
+
+
+@lru_cache(maxsize=4096)
+def _meant_lots(lot: str) -> tuple[str, ...]:
+    """What the lot would be if the scanner had slipped, folded."""
+    readings = (folded(reading.meant) for reading in misreadings(lot))
+    return tuple(meant for meant in readings if _is_telling(folded(lot), meant))
+
+
+def _is_telling(lot: str, meant: str) -> bool:
+    rest = lot.removeprefix(meant)
+    return bool(rest) and (rest == lot or rest[0] not in _IN_HONEST_LOTS or len(rest) >= _SHORTEST_RUN_ON)
+
+
+def expired(unit: Evidence) -> Finding | None:
+    passed = unit.dates and _first_passed(_expiries(unit), unit, LAST_ZONE)
+    if not passed:
+        return None
+    return Finding("expired", f"It expired on {_told(passed)}{_source(passed, unit)}.")
+
+
+def best_before_passed(unit: Evidence) -> Finding | None:
+    passed = unit.dates and _first_passed([one for one in unit.dates if not one.is_expiry], unit, LAST_ZONE)
+    if not passed:
+        return None
+    text = f"Its best-before or sell-by date was {_told(passed)}{_source(passed, unit)}."
+    return Finding("best_before_passed", text)
+
+
+def expiry_possible(unit: Evidence) -> Finding | None:
+    if unit.dates:
+        passed = _first_passed([one for one in _expiries(unit) if one.time], unit, FIRST_ZONE)
+        text = "It expires on {}, which has passed in some time zones, and this shop's zone is not known."
+    elif unit.facts.lot_expiry:
+        passed = _first_passed([PrintedDate(EXPIRY, unit.facts.lot_expiry)], unit, LAST_ZONE)
+        text = "The code holds no date, and this lot's registered packs had all expired by {}."
+    else:
+        return None
+    return Finding("expiry_possible", f"{text.format(_told(passed))} Read the pack.") if passed else None
+
+
+def unreadable_date(unit: Evidence) -> Finding | None:
+    if not unit.pack.has_unreadable_date:
+        return None
+    return Finding("unreadable_date", "The code holds a date that is no date. Read it from the pack.")
+
+
+def _expiries(unit: Evidence) -> list[PrintedDate]:
+    """The code's own, or else those on record."""
+    return [one for one in unit.pack.dates if one.is_expiry] or [one for one in unit.dates if one.is_expiry]
+
+
+def _first_passed(dates: Iterable[PrintedDate], unit: Evidence, default: tzinfo) -> PrintedDate | None:
+    """By the shop's clock, or with no zone listed for it, by the clock in the default zone."""
+    found = None
+    for one in dates:
+        zone = ZoneInfo(unit.facts.zone) if unit.facts.zone else default
+        clock = datetime.fromtimestamp(unit.now, zone).replace(tzinfo=None)
+        has_passed = one.time + timedelta(minutes=1) <= clock if one.time else one.day < clock.date()
+        if has_passed and (found is None or one.day < found.day):
+            found = one
+    return found
+
+
+def _told(printed: PrintedDate) -> str:
+    return f"{printed.time:%Y-%m-%d at %H:%M}" if printed.time else str(printed.day)
+
+
+def _source(printed: PrintedDate, unit: Evidence) -> str:
+    if printed in unit.pack.dates:
+        return ""
+    return ", by the registry" if printed.day == unit.registration.expiry else ", as a retailer read it"

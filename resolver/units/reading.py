@@ -1,0 +1,205 @@
+"""The scan path's read: one statement gives all that is stored about one unit or a thousand.
+
+Citus refuses a list that is joined laterally to a sharded table, so rows are picked by `= ANY`.
+"""
+
+import time
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+import orjson
+
+from closient.lib.db import sql
+from resolver.decisions.bans import RECALLED, THE_SERIAL, Ban
+from resolver.decisions.facts import Facts, KnownUnit
+from resolver.decisions.keys import UnitKey
+from resolver.decisions.packs import BLANK
+from resolver.decisions.policy import Policy, Registration
+from resolver.decisions.reasons import Audience
+from resolver.decisions.state import UnitState
+from resolver.decisions.verdict import Verdict, decide
+from resolver.units import bans, histories
+
+# Each row has its kind, its key, its small facts as JSON, and two long texts.
+_READ = """
+    SELECT 'unit', key, json_build_array(
+               version, total_scans, retailer_scans, consumer_scans, retail_places,
+               date_part('epoch', first_seen))::text,
+           history, CASE WHEN %(with_spots)s THEN sale_spots ELSE '' END
+    FROM resolver_unit WHERE key = ANY(%(keys)s)
+    UNION ALL
+    SELECT 'serial', key, json_build_array(organization_id, is_issued, is_exempt, lot, expiry)::text, '', ''
+    FROM resolver_serial WHERE key = ANY(%(keys)s)
+    UNION ALL
+    SELECT 'block', key, json_build_array(
+               organization_id, reason, date_part('epoch', at), date_part('epoch', created_at))::text, '', ''
+    FROM resolver_serialblock WHERE key = ANY(%(keys)s) AND NOT is_lifted
+    UNION ALL
+    SELECT 'lot', key, json_build_array(organization_id, last_expiry)::text, '', ''
+    FROM resolver_lotexpiry WHERE key = ANY(%(lots)s)
+    UNION ALL
+    SELECT 'product', product.gtin, json_build_array(
+               CASE WHEN claim_status IN ('prefix_matched', 'verified') THEN owner_id END,
+               former_owners, policy, has_serials, has_links)::text, '', ''
+    FROM products_product AS product
+    LEFT JOIN resolver_registry AS registry ON registry.gtin = product.gtin AND organization_id = owner_id
+    WHERE product.gtin = ANY(%(gtins)s)
+    UNION ALL
+    SELECT 'stamp', gtin, stamp::text, '', '' FROM resolver_withdrawalstamp WHERE gtin = ANY(%(gtins)s)
+"""
+
+
+@dataclass(slots=True)
+class StoredUnit(KnownUnit):
+    version: int = 0
+
+    def judge(self) -> Verdict:
+        """The verdict on the unit itself, apart from any one scan of it. Cases follow this one."""
+        return decide(Facts(self), BLANK, time.time(), Audience.TILL)
+
+
+class Found(NamedTuple):
+    units: dict[str, StoredUnit]
+    # By the GTIN followed by the folded lot.
+    lot_expiries: dict[str, date]
+
+
+class _Product(NamedTuple):
+    registration: Registration
+    # The hex ids of those whose word counts, the latest first.
+    owners: tuple[str, ...] = ()
+    bans: tuple[Ban, ...] = ()
+
+
+_NOBODYS = _Product(Registration())
+
+
+def read(keys: Collection[str]) -> dict[str, StoredUnit]:
+    """Each unit as stored. One that was never scanned comes back empty, from the same statement."""
+    return find(keys).units
+
+
+def read_one(key: str) -> StoredUnit:
+    return read([key])[key]
+
+
+def find(
+    keys: Collection[str],
+    guesses: Collection[str] = (),
+    lots: Collection[str] = (),
+    *,
+    with_spots: bool = False,
+) -> Found:
+    """Like `read`. A guessed key comes back only if something is stored under it."""
+    wanted = [*keys, *guesses]
+    gtins = {UnitKey(key).gtin for key in (*wanted, *lots)}
+    rows = sql.rows(
+        _READ, keys=sql.array(wanted), lots=sql.array(lots), gtins=sql.array(gtins), with_spots=with_spots
+    )
+    states, small = {}, defaultdict[str, list[tuple[str, str]]](list)
+    for kind, key, facts, history, spots in rows:
+        if kind == "unit":
+            states[key] = facts, history, spots
+        else:
+            small[kind].append((key, facts))
+    declared = dict(small["product"])
+    products = _products(declared, dict(small["stamp"]))
+    units: dict[str, StoredUnit] = {}
+    for key in {*keys, *states, *(key for key, _ in small["serial"])}:
+        key = UnitKey(key)
+        product = products.get(key.gtin, _NOBODYS)
+        version, state = _state(*states[key]) if key in states else (0, UnitState())
+        units[key] = StoredUnit(key, state, product.registration, product.bans, version)
+    _add_serials(units, small["serial"], declared)
+    _add_blocks(units, small["block"], products)
+    return Found(units, _lot_expiries(small["lot"], products))
+
+
+def _state(counters: str, history: str, spots: str) -> tuple[int, UnitState]:
+    version, *counts = orjson.loads(counters)
+    state = UnitState(*counts)
+    if history:
+        histories.load(state, history)
+        state.stored_spots = spots
+    return version, state
+
+
+def _products(declared: Mapping[str, str], stamps: Mapping[str, str]) -> dict[str, _Product]:
+    products = {gtin: _product(facts) for gtin, facts in declared.items()}
+    for gtin, found in bans.of(stamps).items():
+        product = products.get(gtin, _NOBODYS)
+        products[gtin] = product._replace(bans=found.standing(product.owners))
+    return products
+
+
+@lru_cache(maxsize=1024)
+def _product(facts: str) -> _Product:
+    owner, former_owners, policy, has_serials, has_links = orjson.loads(facts)
+    former = tuple(one for one in former_owners if one != _hex(owner or ""))
+    if not owner:
+        return _Product(Registration(former_owners=former), former[::-1])
+    known = Registration(_hex(owner), former, Policy(**policy or {}), bool(has_serials), bool(has_links))
+    return _Product(known, (known.owner, *reversed(former)))
+
+
+def _add_serials(
+    units: Mapping[str, StoredUnit], rows: list[tuple[str, str]], declared: Mapping[str, str]
+) -> None:
+    entries: dict[str, list[str]] = defaultdict(list)
+    for key, facts in rows:
+        entries[key].append(facts)
+    for key, listed in entries.items():
+        if product := declared.get(units[key].key.gtin):
+            units[key].registration = _with_entries(product, *listed)
+
+
+@lru_cache(maxsize=1024)
+def _with_entries(product: str, *entries: str) -> Registration:
+    """A later owner's lot and expiry replace an earlier one's. A lot's serials mostly share the result."""
+    known, owners, _ = _product(product)
+    by_owner = {_hex(organization): rest for organization, *rest in map(orjson.loads, entries)}
+    for owner in reversed(owners):
+        if owner in by_owner:
+            is_issued, is_exempt, lot, expiry = by_owner[owner]
+            known = known._replace(
+                is_listed=True,
+                is_issued=is_issued and owner == known.owner,
+                is_exempt=is_exempt and owner == known.owner,
+                lot=lot or known.lot,
+                expiry=date.fromisoformat(expiry) if expiry else known.expiry,
+            )
+    return known
+
+
+def _add_blocks(
+    units: Mapping[str, StoredUnit], rows: list[tuple[str, str]], products: Mapping[str, _Product]
+) -> None:
+    """One ban for each reason. The first is the latest, but a recall never hides another reason."""
+    blocks = defaultdict(list)
+    for key, facts in rows:
+        organization, reason, at, created_at = orjson.loads(facts)
+        if key in units and _hex(organization) in products.get(UnitKey(key).gtin, _NOBODYS).owners:
+            blocks[key].append((reason != RECALLED, at, reason, created_at))
+    for key, found in blocks.items():
+        since: dict[str, float] = {}
+        for _, _, reason, created_at in sorted(found, reverse=True):
+            since[reason] = min(created_at, since.get(reason, created_at))
+        own = (Ban(reason, blocked_at={THE_SERIAL: at}) for reason, at in since.items())
+        units[key].bans = (*own, *units[key].bans)
+
+
+def _lot_expiries(rows: list[tuple[str, str]], products: Mapping[str, _Product]) -> dict[str, date]:
+    found: dict[str, date] = {}
+    for key, facts in rows:
+        organization, last = orjson.loads(facts)
+        if _hex(organization) in products.get(UnitKey(key).gtin, _NOBODYS).owners:
+            found[key] = max(date.fromisoformat(last), found.get(key, date.min))
+    return found
+
+
+def _hex(uuid: str) -> str:
+    return uuid.replace("-", "")

@@ -4,13 +4,13 @@ It calls the same two halves as those routes' views, and settles all their check
 first half refuses or does not take goes to Django, as does every other request.
 """
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 from django.http import HttpRequest, HttpResponse
-from django.urls import Resolver404, re_path, resolve
 
 from closient.lib.db.outages import Pulse
 from closient.lib.db.turns import Turns
@@ -24,11 +24,12 @@ from resolver.scans import api as scans
 from resolver.scans.checks import Pending, settle
 from resolver.scans.inputs import Unusable
 
-urlpatterns = [
-    re_path(VERIFY_UNIT, scans.begin_unit, name="verify"),  # type: ignore[arg-type]
-    re_path(VERIFY_CODE, scans.begin_code, name="verify by code"),  # type: ignore[arg-type]
-    re_path(CHECK, scans.begin_check, name="check"),  # type: ignore[arg-type]
-    re_path(DIGITAL_LINK, links.begin, name="digital link"),  # type: ignore[arg-type]
+# Each route's name, its pattern and the first half of its view.
+ROUTES: list[tuple[str, re.Pattern[str], Callable[..., Pending | None]]] = [
+    ("verify", re.compile(VERIFY_UNIT), scans.begin_unit),
+    ("verify by code", re.compile(VERIFY_CODE), scans.begin_code),
+    ("check", re.compile(CHECK), scans.begin_check),
+    ("digital link", re.compile(DIGITAL_LINK), links.begin),
 ]
 
 
@@ -53,12 +54,12 @@ class FastLane:
         self.turns = Turns(answer, pulse)
 
     async def __call__(self, request: HttpRequest, entry: logs.Entry) -> HttpResponse | None:
-        try:
-            match = resolve(request.path_info, __name__)
-        except Resolver404:
-            return None
-        entry.route = match.view_name
-        add_reply_headers(request, CORS)
-        call = Call(partial(match.func, request, **match.kwargs))
-        await self.turns.take(call)
-        return call.response
+        path = request.path_info.removeprefix("/")
+        for name, pattern, begin in ROUTES:
+            if match := pattern.match(path):
+                entry.route = name
+                add_reply_headers(request, CORS)
+                call = Call(partial(begin, request, **match.groupdict()))
+                await self.turns.take(call)
+                return call.response
+        return None

@@ -13,7 +13,7 @@ def simulate(seed: int) -> None:
     # These settings use a throwaway embedded database, whatever the environment says.
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     django.setup()
-    from benchmarks.simulation import cast, playing, tills
+    from benchmarks.simulation import cast, counters, playing, tills
     from closient.lib.db.migrate import ensure_migrated
 
     ensure_migrated()
@@ -28,7 +28,13 @@ def simulate(seed: int) -> None:
         *report.honest(player.answers, units, player.refused),
         report.counterfeits(player.answers, units),
         report.cases(stories, playing.open_cases()),
-        *report.hazards(tills.play(hazards.population(World(seed)), brand, chains)),
+        report.counters(counters.play(world.rng, brand, chains)),
+        *report.hazards(
+            "check", tills.play(hazards.population(World(seed), 1000), tills.check, brand, chains)
+        ),
+        *report.hazards(
+            "batch", tills.play(hazards.population(World(seed), 2000), tills.batch, brand, chains)
+        ),
         sep="\n\n",
     )
 

@@ -11,7 +11,6 @@ from benchmarks.simulation.scanners import GS, Scanner
 from benchmarks.simulation.world import (
     COMPLETE,
     FORMAT_ONLY,
-    PRODUCTS,
     UNCLAIMED,
     ZONES,
     Shop,
@@ -118,9 +117,9 @@ HAZARDS = {
 }
 
 
-def population(world: World) -> list[Pack]:
+def population(world: World, first_product: int) -> list[Pack]:
     """Each hazard has products of its own, so that one's recall is not another's."""
-    packs, numbers = [], count(len(PRODUCTS))
+    packs, numbers = [], count(first_product)
     for name, hazard in HAZARDS.items():
         for declared in hazard.products:
             gtin = gtin_of(next(numbers))

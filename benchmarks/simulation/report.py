@@ -46,6 +46,12 @@ class Advice(NamedTuple):
     is_authentic: bool
 
 
+class Counted(NamedTuple):
+    name: str
+    honest: int
+    not_sold: int
+
+
 def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, row))} |" for row in (header, ["---"] * len(header), *rows))
 
@@ -91,7 +97,11 @@ def counterfeits(scans: Sequence[Answer], units: Sequence[Answer]) -> str:
     return _table(header, rows)
 
 
-def hazards(answers: Sequence[Advice]) -> Iterator[str]:
+def counters(rows: Iterable[Counted]) -> str:
+    return _table(["Unpadded counters", "Honest serials", "Refused or flagged"], rows)
+
+
+def hazards(way: str, answers: Sequence[Advice]) -> Iterator[str]:
     decisions = "stop", "review", "refused", "sell"
     for title, is_bad in (("Must not be sold", True), ("Honest neighbours", False)):
         rows = []
@@ -99,7 +109,7 @@ def hazards(answers: Sequence[Advice]) -> Iterator[str]:
             own = [a for a in answers if a.pack.hazard == hazard and a.pack.is_bad == is_bad]
             counts = Counter(answer.decision for answer in own)
             rows.append([hazard, *(counts[name] for name in decisions), sum(a.is_authentic for a in own)])
-        yield _table([title, *decisions, "authentic"], rows)
+        yield _table([f"{title}, by {way}", *decisions, "authentic"], rows)
 
 
 def cases(stories: Sequence[Story], opened: set[str]) -> str:

@@ -1,7 +1,8 @@
-"""Offers each pack at a till, through the `check` route."""
+"""Offers each pack at a till, through `check` or in a batch."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
+from typing import Any
 
 from django.test import Client
 
@@ -13,12 +14,22 @@ from resolver.decisions.reasons import AUTHENTIC
 from resolver.goods.recalls import editing
 from resolver.goods.registry.issuing import Issued
 
+Way = Callable[[Client, dict[str, str]], dict[str, Any]]
 
-def play(packs: Sequence[Pack], brand: cast.Brand, chains: Sequence[cast.Chain]) -> list[Advice]:
+
+def check(till: Client, scan: dict[str, str]) -> dict[str, Any]:
+    return till.get("/resolver/api/v1/check", scan).json()
+
+
+def batch(till: Client, scan: dict[str, str]) -> dict[str, Any]:
+    return till.post("/resolver/api/v1/scans", {"scans": [scan]}, "application/json").json()["results"][0]
+
+
+def play(packs: Sequence[Pack], way: Way, brand: cast.Brand, chains: Sequence[cast.Chain]) -> list[Advice]:
     for _, of_one_product in groupby(packs, key=lambda pack: pack.gtin):
         _launch(list(of_one_product), brand)
     tills = [Client(headers={"X-API-Key": chain.secret}) for chain in chains]
-    return [_offer(pack, tills) for pack in packs]
+    return [_offer(pack, way, tills) for pack in packs]
 
 
 def _launch(packs: Sequence[Pack], brand: cast.Brand) -> None:
@@ -32,14 +43,7 @@ def _launch(packs: Sequence[Pack], brand: cast.Brand) -> None:
         editing.open_recall(gtin, None if declared == UNCLAIMED else brand.organization, "Simulated", recall)
 
 
-def _offer(pack: Pack, tills: Sequence[Client]) -> Advice:
-    *_, reply = [
-        tills[shop.chain].get("/resolver/api/v1/check", {"code": code, "gln": shop.gln})
-        for shop, code in pack.scans
-    ]
-    if reply.status_code not in (200, 422):
-        raise RuntimeError(f"{pack.scans} got {reply.status_code}: {reply.text}")
-    verification = reply.json().get("verification") or {}
-    return Advice(
-        pack, reply.json().get("decision", "refused"), verification.get("verificationStatus") == AUTHENTIC
-    )
+def _offer(pack: Pack, way: Way, tills: Sequence[Client]) -> Advice:
+    *_, reply = [way(tills[shop.chain], {"code": code, "gln": shop.gln}) for shop, code in pack.scans]
+    status = (reply.get("verification") or reply).get("verificationStatus")
+    return Advice(pack, "refused" if "error" in reply else reply["decision"], status == AUTHENTIC)

@@ -32,18 +32,12 @@ _COMMON = {
 _AI = re.compile(
     r"0[0-3]|1[0-35-7]|2[0-2]|3[07]|9[0-9]|(?:2[3-5]|4[0-2]|71)[0-9]|(?:3[1-69]|43|7[02]|8[0-2])[0-9]{2}"
 )
-_BEFORE_AN_AI = re.compile(f"(?=(?:{_AI.pattern}).)")
 
 
 def identifier_at(text: str, position: int = 0) -> Identifier | None:
     """The AI that starts here. No AI is the start of another, so there is at most one."""
     digits = _AI.match(text, position)
     return (_COMMON.get(digits[0]) or _look_up(digits[0])) if digits else None
-
-
-def identifier_starts(text: str) -> list[int]:
-    """The positions after the first at which an AI could start."""
-    return [found.start() for found in _BEFORE_AN_AI.finditer(text, 1)]
 
 
 @cache  # Bounded: the argument is two to four digits.

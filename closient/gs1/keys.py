@@ -1,6 +1,7 @@
 """GS1 identification keys: the GTIN of a product and the GLN of a place."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 from closient.gs1.errors import Gs1Error, WrongNumber, quoted
@@ -14,6 +15,7 @@ def is_digits(text: str) -> bool:
     return text.isascii() and text.isdigit()
 
 
+@lru_cache(maxsize=4096)  # A few products make most of the scans.
 def check_digit(body: str) -> int:
     """The GS1 modulo-10 check digit that follows these digits."""
     if not is_digits(body):

@@ -8,9 +8,9 @@ from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from closient.gs1.identifiers import fits, identifier_at, identifier_starts
+from closient.gs1.identifiers import fits, identifier_at
 from closient.gs1.layouts import CAPS_LOCK, Mismatch, describe, mismatches
-from closient.gs1.qualifiers import is_qualifier_value
+from closient.gs1.qualifiers import MAX_VALUE_LENGTH, is_qualifier_value
 from closient.gs1.stand_ins import Splitter, stand_ins_in
 
 MAX_MISREADINGS = 40
@@ -33,6 +33,14 @@ _DOUBTFUL = re.compile(
 )
 # A German keyboard turns a link's ? into _.
 _QUERY = re.compile(r"[?&;_#][0-9A-Za-z_]+=")
+_PLAIN = re.compile(f"[0-9A-Za-z]{{1,{MAX_VALUE_LENGTH}}}")
+_Y_OR_Z, _MOVED_LETTER = re.compile("[YZyz]"), re.compile("[AQWZMaqwzm]")
+# What a scanner may type for the separator in letters and digits alone, and the start of a field after it.
+_SEPARATOR_AND_DIGIT = re.compile(
+    r"(?:29|232|1[Dd]|GS|gs|F8|(?i:FNC1|ALT0?029))(?:10.|[0-9]{2}(?:..|[A-Za-z]))|(?i:FNC1)"
+)
+# A lot, a count, or any other field that is long or holds a letter.
+_BEFORE_A_FIELD = re.compile(r"(?=(?:10|3[07]).|[0-9]{2}(?:.{4}|[0-9]*[A-Za-z]))")
 
 
 class Misreading(NamedTuple):
@@ -45,23 +53,40 @@ def misreadings(value: str) -> list[Misreading]:
     """Every other serial or lot that could have arrived as `value`, likeliest first."""
     if not is_qualifier_value(value):
         return []
-    causes = {value: ""}
-    for found in (_letters(value), _added_to(value), _run_on(value), _other_layouts(value)):
-        for meant, cause in found:
-            causes.setdefault(meant, cause)
+    causes = _letters(value)
+    for meant, cause in (*_added_to(value), *_run_on(value), *_other_layouts(value)):
+        causes.setdefault(meant, cause)
     del causes[value]
     return [Misreading(meant, cause) for meant, cause in causes.items()][:MAX_MISREADINGS]
 
 
-def _letters(value: str) -> list[tuple[str, str]]:
-    found = [
-        (value.swapcase(), INVERTED_CASE),
-        (value.upper(), "some of its capitals typed as small letters"),
-    ]
-    swapped = value.translate(_Y_AND_Z)
-    if swapped != value:
-        found += [(swapped, _SWAPPED), (swapped.swapcase(), _INVERTED_AND_SWAPPED)]
-    return found
+def likely_misreadings(value: str) -> dict[str, str]:
+    """The causes of `misreadings`, by what was meant. It is several times quicker for letters and digits.
+
+    For those it leaves out the cuts before a few digits, such as 1 and 9123, which every counter produces.
+    """
+    if not _PLAIN.fullmatch(value) or _SEPARATOR_AND_DIGIT.search(value, 1):
+        return dict(misreadings(value))
+    causes = _letters(value)
+    for found in _BEFORE_A_FIELD.finditer(value, 1):
+        if _is_all_fields(value[found.start() :]):
+            causes[value[: found.start()]] = _RUN_ON
+    for meant, cause in _other_layouts(value) if _MOVED_LETTER.search(value) else ():
+        causes.setdefault(meant, cause)
+    del causes[value]
+    return causes
+
+
+def _letters(value: str) -> dict[str, str]:
+    """The value itself comes first, with no cause."""
+    causes = {value: ""}
+    causes.setdefault(value.swapcase(), INVERTED_CASE)
+    causes.setdefault(value.upper(), "some of its capitals typed as small letters")
+    if _Y_OR_Z.search(value):
+        swapped = value.translate(_Y_AND_Z)
+        causes.setdefault(swapped, _SWAPPED)
+        causes.setdefault(swapped.swapcase(), _INVERTED_AND_SWAPPED)
+    return causes
 
 
 def _added_to(value: str) -> Iterator[Misreading]:
@@ -93,13 +118,8 @@ def _telling_mismatches(characters: str) -> list[tuple[Mismatch, str]]:
 
 def _run_on(value: str) -> Iterator[Misreading]:
     """The starts of the value after which come AIs. A visible separator is likelier than a lost one."""
-    if value.isalnum() and not _DOUBTFUL.search(value) and "FNC1" not in value.upper():
-        # Nearly every serial is so plain, and needs no search for what stands in for a separator.
-        cuts = [cut for cut in identifier_starts(value) if _is_all_fields(value[cut:])]
-        yield from (Misreading(value[:cut], _RUN_ON) for cut in reversed(cuts))
-        return
     starts, stand_ins = Splitter(value).field_starts, stand_ins_in(value)
-    for cut in range(1, len(value)):
+    for cut in range(1, len(value)) if stand_ins or _DOUBTFUL.search(value) else ():
         # After a usual stand-in, an AI is sign enough: the parser has split off the valid ones.
         ends = [end for end in stand_ins.get(cut, ()) if end in starts or identifier_at(value, end)]
         doubtful = _DOUBTFUL.match(value, cut)

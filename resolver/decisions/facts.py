@@ -36,7 +36,8 @@ class Lookalike(NamedTuple):
     lot: str
 
 
-class Facts(NamedTuple):
+@dataclass(slots=True)
+class Facts:
     """All that bears on one scan, apart from what is printed on the pack."""
 
     unit: KnownUnit
@@ -51,7 +52,8 @@ class Facts(NamedTuple):
     upc_e: KnownUnit | None = None
 
 
-class Evidence(NamedTuple):
+@dataclass(slots=True)
+class Evidence:
     """What a rule is given: the facts, the pack and the clock, with what most rules need worked out."""
 
     facts: Facts

@@ -6,10 +6,8 @@ only if the brand's own numbering is very unlikely to produce the serial that wa
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
 
-from closient.gs1 import misreadings
-from closient.gs1.slips import INVERTED_CASE
+from closient.gs1.slips import INVERTED_CASE, likely_misreadings
 from resolver.decisions.bans import THE_SERIAL
 from resolver.decisions.facts import Evidence, Finding, KnownUnit, Lookalike
 from resolver.decisions.keys import UnitKey
@@ -30,22 +28,18 @@ _JOINED_TO_LOT = (
 )
 
 
-class Guess(NamedTuple):
-    """A `Lookalike` whose unit has not been read yet."""
-
-    key: str
-    cause: str
-    lot: str
-
-
-def guesses(key: UnitKey, lot: str) -> list[Guess]:
-    """The units that a slip would turn into this code, likeliest first."""
-    gtin, serial = key.gtin, key.serial
+def guesses(serial: str, lot: str) -> dict[str, str]:
+    """The serials that a slip would turn into this code, each with its cause, likeliest first."""
     if serial:
-        return [Guess(gtin + meant, cause, lot) for meant, cause in misreadings(serial)]
+        return likely_misreadings(serial)
     # A lost separator may have joined `21` and a serial to the lot.
-    cuts = [cut for cut in range(1, len(lot) - 2) if lot.startswith("21", cut)]
-    return [Guess(gtin + lot[cut + 2 :], _JOINED_TO_LOT, lot[:cut]) for cut in cuts]
+    cuts = range(1, len(lot) - 2) if "21" in lot else ()
+    return {lot[cut + 2 :]: _JOINED_TO_LOT for cut in cuts if lot.startswith("21", cut)}
+
+
+def lot_beside(meant: str, serial: str, lot: str) -> str:
+    """The lot of a pack with this serial and lot, if its real serial is `meant`."""
+    return lot if serial else lot.removesuffix(f"21{meant}")
 
 
 def stem_of(key: UnitKey) -> UnitKey:
@@ -108,9 +102,11 @@ def slip_in(unit: KnownUnit, lookalikes: Sequence[Lookalike]) -> str:
 
 def _fits_only_inverted(unit: KnownUnit) -> bool:
     """The declared format must say enough for that to be telling. A complete registry would hold it."""
-    policy, serial = unit.registration.policy, unit.key.serial
-    is_telling = bool(serial and (policy.min_length or policy.prefix)) and not policy.registry_complete
-    return is_telling and bool(policy.fault_in(serial)) and not policy.fault_in(serial.swapcase())
+    policy = unit.registration.policy
+    if policy.registry_complete or not (policy.min_length or policy.prefix):
+        return False
+    serial = unit.key.serial
+    return bool(policy.fault_in(serial)) and not policy.fault_in(serial.swapcase())
 
 
 def _advice(kind: str, cause: str) -> str:

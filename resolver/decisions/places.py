@@ -135,6 +135,11 @@ class Places:
     def load(cls, text: str, sales: Iterable[Event]) -> "Places":
         return cls(((Spot(*spot), label) for *spot, label in orjson.loads(text or "[]")), sales)
 
+    @staticmethod
+    def dump_one(sale: Event) -> str:
+        """What `dump` gives after only this sale, which has a GLN."""
+        return orjson.dumps([(sale.who, sale.gln, sale.lat, sale.lon, sale.gln)]).decode()
+
     def dump(self) -> str:
         return orjson.dumps([(*spot, self.label(spot)) for spot in self.spots]).decode()
 

@@ -1,7 +1,7 @@
 """Every reason not to sell a pack. A new rule is one function and one row here."""
 
 from collections.abc import Callable, Iterable
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import NamedTuple
 
 from resolver.decisions import lookalikes, rules, safety
@@ -17,14 +17,14 @@ AUTHENTIC, SUSPECT, MALFORMED, COUNTERFEIT = STATUSES = (
 )
 
 
-class Audience(Enum):
+class Audience(IntEnum):
     SHOPPER = auto()
     # A retailer, or the product's trusted owner.
     TILL = auto()
     OTHER_KEY = auto()
 
 
-class Told(Enum):
+class Told(IntEnum):
     """Who may be told a reason."""
 
     ALL = auto()

@@ -2,7 +2,7 @@
 
 import string
 from collections.abc import Iterable
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import date, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
@@ -14,6 +14,7 @@ from resolver.decisions.packs import folded
 from resolver.decisions.rules import in_utc
 
 RECALLS_NAMED = 3
+_EPOCH = date(1970, 1, 1).toordinal()
 # Where a day begins first, and where it ends last.
 FIRST_ZONE, LAST_ZONE = timezone(timedelta(hours=14)), timezone(timedelta(hours=-12))
 # A lot that merely starts with a recalled one is in doubt only if a whole date could follow that,
@@ -23,6 +24,8 @@ _IN_HONEST_LOTS = string.ascii_uppercase + string.digits + "-/._"
 
 
 def blocked_serial(unit: Evidence) -> Finding | None:
+    if not unit.facts.unit.bans:
+        return None
     blocks = [ban for ban in unit.facts.unit.bans if ban.blocked_at and ban.times_blocked(unit.lots)]
     if not blocks:
         return None
@@ -38,6 +41,8 @@ def blocked_serial(unit: Evidence) -> Finding | None:
 
 
 def recalled(unit: Evidence) -> Finding | None:
+    if not unit.facts.unit.bans:
+        return None
     bans = [ban for ban in unit.facts.unit.bans if ban.recall and ban.scope.covers(unit.lots, unit.dates)]
     if not bans:
         return None
@@ -119,8 +124,8 @@ def _expiries(unit: Evidence) -> list[PrintedDate]:
 
 def _first_passed(dates: Iterable[PrintedDate], unit: Evidence, default: tzinfo) -> PrintedDate | None:
     """By the shop's clock, or with no zone listed for it, by the clock in the default zone."""
-    found = None
-    for one in dates:
+    found, tomorrow = None, date.fromordinal(_EPOCH + int(unit.now // 86400) + 1)
+    for one in (one for one in dates if one.day <= tomorrow):
         zone = ZoneInfo(unit.facts.zone) if unit.facts.zone else default
         clock = datetime.fromtimestamp(unit.now, zone).replace(tzinfo=None)
         has_passed = one.time + timedelta(minutes=1) <= clock if one.time else one.day < clock.date()

@@ -75,6 +75,11 @@ class Event(NamedTuple):
         who = scan.retailer or scan.shopper
         return cls(scan.at, KINDS.index(scan.kind), who, scan.gln, number, "", lat, lon, reference)
 
+    def at_place(self, place: str) -> "Event":
+        return Event(
+            self.at, self.rank, self.who, self.gln, self.number, place, self.lat, self.lon, self.reference
+        )
+
     @property
     def is_placed(self) -> bool:
         return bool(self.gln) or self.lat is not None

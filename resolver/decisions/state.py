@@ -2,7 +2,8 @@
 
 from bisect import insort
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields
+from operator import attrgetter
 
 from resolver.decisions import journeys, retention
 from resolver.decisions.journeys import Journey
@@ -49,6 +50,7 @@ class UnitState:
 
     # Every spot of sale. Only a sale that the events cannot place decodes it.
     stored_spots: str = ""
+    has_new_spots: bool = False
     places: Places | None = None
 
     @property
@@ -63,15 +65,15 @@ class UnitState:
 
     def copy(self) -> "UnitState":
         """One that a scan can be added to without changing this."""
-        return replace(
-            self,
-            events=[*self.events],
-            shoppers={**self.shoppers},
-            lots={**self.lots},
-            dates={**self.dates},
-            stored_spots=self.places.dump() if self.places else self.stored_spots,
-            places=None,
-        )
+        other = UnitState(*_FIELDS(self))
+        other.events, other.shoppers = [*self.events], {**self.shoppers}
+        other.lots, other.dates = {**self.lots}, {**self.dates}
+        other.stored_spots, other.places = self.spots(), None
+        return other
+
+    def spots(self) -> str:
+        """In the stored form."""
+        return self.places.dump() if self.places else self.stored_spots
 
     def signs_since(self, scans_then: int) -> Signs:
         if self.signs:
@@ -114,7 +116,7 @@ class UnitState:
         self._note_prints(scan, new.number)
         if new.rank == SALE_RANK:
             self.retailer_scans += 1
-            new = new._replace(place=self._place_of(new))
+            new = new.at_place(self._place_of(new))
         if new.lat is not None and (self.events or self.positions):
             self._note_journeys(new)
         insort(self.events, new, key=Event.order)
@@ -162,6 +164,10 @@ class UnitState:
         if not sale.is_placed:
             return ""
         if sale.gln and any(e.place == sale.gln and Spot.of(e) == Spot.of(sale) for e in self.events):
+            return sale.gln
+        if sale.gln and self.retailer_scans == 1 and self.places is None:
+            # Most units are sold once, and one GLN needs no grouping.
+            self.stored_spots, self.retail_places, self.has_new_spots = Places.dump_one(sale), 1, True
             return sale.gln
         if self.places is None:
             self.places = Places.load(self.stored_spots, (e for e in self.events if e.rank == SALE_RANK))
@@ -219,6 +225,9 @@ class UnitState:
             self.retail_journey = journeys.among(self.events)
         if not journeys.rests_on(self.shoppers_journey, standing):
             self.shoppers_journey = journeys.with_shoppers(self.events, self.positions)
+
+
+_FIELDS = attrgetter(*(one.name for one in fields(UnitState)))
 
 
 def _note(prints: dict[str, int], value: str, number: int, most: int) -> None:

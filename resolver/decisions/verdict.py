@@ -102,14 +102,13 @@ def _find(facts: Facts, pack: Pack, now: float, audience: Audience) -> list[Find
     state, known = facts.unit.state, facts.unit.registration
     mark = in_force(state.marks, known) if state.marks else None
     dismissal = (mark and mark.dismissal) or _NEVER_DISMISSED
-    common = (facts, pack, now, state, known, mark, dismissal, state.signs_since(dismissal.scans))
-    lots = (folded(pack.lot),) if pack.lot.strip() else ()
-    by_code = Evidence(*common, lots, pack.dates)
-    whole = Evidence(
-        *common,
-        _lots_on_record(facts.unit, pack, dismissal) + lots,
-        pack.dates + _dates_on_record(facts.unit, pack, dismissal),
-    )
+    lots: tuple[str, ...] = (folded(pack.lot),) if pack.lot.strip() else ()
+    signs = state.signs_since(dismissal.scans)
+    by_code = whole = Evidence(facts, pack, now, state, known, mark, dismissal, signs, lots, pack.dates)
+    if known.lot or known.expiry or state.lots or state.dates:
+        lots = _lots_on_record(facts.unit, pack, dismissal) + lots
+        dates = pack.dates + _dates_on_record(facts.unit, pack, dismissal)
+        whole = Evidence(facts, pack, now, state, known, mark, dismissal, signs, lots, dates)
     return [
         finding for rule, sees_all in _RULES[audience] if (finding := rule(whole if sees_all else by_code))
     ]

@@ -7,17 +7,12 @@ from uuid import UUID
 
 from resolver.decisions import lookalikes
 from resolver.decisions.facts import Facts, KnownUnit, Lookalike
-from resolver.decisions.keys import UnitKey
-from resolver.decisions.lookalikes import Guess
 from resolver.decisions.packs import folded
 from resolver.decisions.reasons import Audience
 from resolver.decisions.sightings import SALE, Sighting
 from resolver.models import Slip
 from resolver.units import reading, store
 from resolver.units.reading import StoredUnit
-
-# A scanned key, and for a code with no serial its lot, which may hide one.
-_Code = tuple[str, str]
 
 
 class Loaded:
@@ -30,32 +25,31 @@ class Loaded:
     def __init__(self, scans: Sequence[Sighting]) -> None:
         self.units: dict[str, StoredUnit] = {}
         self._lot_expiries: dict[str, date] = {}
-        self._guesses: dict[_Code, list[Guess]] = {}
+        # By the scanned key and lot: the keys that it may stand for, each with the cause.
+        self._guesses: dict[tuple[str, str], dict[str, str]] = {}
         self._neighbours: dict[tuple[str, bool], list[str]] = {}
         # The retailers that have sent each key as a slip. It is read only once there is one.
         self._senders: dict[str, set[str]] | None = None
         self._new_slips: set[tuple[str, str]] = set()
         self._with_spots = any(scan.kind == SALE for scan in scans)
 
-        keys = {scan.key for scan in scans} | {UnitKey(scan.pack.upc_e) for scan in scans if scan.pack.upc_e}
+        keys = {scan.key for scan in scans} | {scan.pack.upc_e for scan in scans if scan.pack.upc_e}
+        lots = {s.key.gtin + folded(s.pack.lot) for s in scans if s.pack.lot and not s.pack.dates}
         # For one scan alone, guessing at once costs less than a second round trip.
         at_once = scans if len(scans) == 1 else [scan for scan in scans if not scan.retailer]
-        lots = {
-            scan.key.gtin + folded(scan.pack.lot) for scan in scans if scan.pack.lot and not scan.pack.dates
-        }
         self._read(keys, self._guess(at_once), lots)
-        tills = [scan for scan in scans if scan.retailer]
-        unlisted = (scan for scan in tills if not self.units[scan.key].registration.is_listed)
-        self._read((), self._guess(unlisted), self._lots_read_before(tills))
+        if tills := [scan for scan in scans if scan.retailer]:
+            unlisted = [scan for scan in tills if not self.units[scan.key].registration.is_listed]
+            self._read(set(), self._guess(unlisted), self._lots_read_before(tills))
 
     def facts_for(self, scan: Sighting) -> Facts:
         unit = self.units[scan.key]
         upc_e = self.units[scan.pack.upc_e] if scan.pack.upc_e else None
         lot_expiry = self._lot_expiry(scan) if self._lot_expiries else None
-        guesses = self._guesses.get(_code_of(scan)) if scan.is_typed else None
-        if guesses is None or (scan.retailer and unit.registration.is_listed):
+        if not scan.is_typed or (scan.retailer and unit.registration.is_listed):
             return Facts(unit, scan.zone, (), "", lot_expiry, upc_e)
-        found = self._lookalikes(scan, guesses)
+        guesses = self._guesses[scan.key, scan.pack.lot]
+        found = () if self.units.keys().isdisjoint(guesses) else self._lookalikes(scan, guesses)
         slip = lookalikes.slip_in(unit, found) if scan.retailer else ""
         if slip and scan.key.serial and self._senders_of(scan.key) - {scan.retailer}:
             # Two retailers' scanners do not slip alike, so the serial is really printed that way.
@@ -73,39 +67,47 @@ class Loaded:
             slips = [Slip(key=key, retailer_id=UUID(retailer)) for key, retailer in sorted(self._new_slips)]
             Slip.objects.bulk_create(slips, ignore_conflicts=True)
 
-    def _read(self, keys: Iterable[str], guessed: set[str], lots: set[str]) -> None:
-        wanted = set(keys)
-        guessed = guessed - wanted - self.units.keys()
-        if wanted or guessed or lots:
-            found = reading.find(wanted, guessed, lots, with_spots=self._with_spots)
+    def _read(self, keys: set[str], guessed: set[str], lots: set[str]) -> None:
+        guessed = guessed.difference(keys, self.units)
+        if keys or guessed or lots:
+            found = reading.find(keys, guessed, lots, with_spots=self._with_spots)
             self.units |= found.units
             self._lot_expiries |= found.lot_expiries
 
     def _guess(self, scans: Iterable[Sighting]) -> set[str]:
-        new = {_code_of(scan) for scan in scans if scan.is_typed} - self._guesses.keys()
-        self._guesses |= {code: lookalikes.guesses(UnitKey(code[0]), code[1]) for code in new}
-        return {guess.key for code in new for guess in self._guesses[code]}
+        """Returns the keys to look for."""
+        keys: set[str] = set()
+        for scan in scans:
+            if scan.is_typed and (scan.key, scan.pack.lot) not in self._guesses:
+                gtin, causes = scan.key.gtin, lookalikes.guesses(scan.key.serial, scan.pack.lot)
+                guesses = {gtin + serial: cause for serial, cause in causes.items()}
+                self._guesses[scan.key, scan.pack.lot] = guesses
+                keys.update(guesses)
+        return keys
 
     def _lots_read_before(self, scans: Iterable[Sighting]) -> set[str]:
         """Those that retailers have read with no date, on units whose codes now give neither."""
-        bare = (self.units[scan.key] for scan in scans if not (scan.pack.lot or scan.pack.dates))
-        undated = (
-            unit for unit in bare if unit.state.lots and not (unit.state.dates or unit.registration.expiry)
-        )
-        return {unit.key.gtin + lot for unit in undated for lot in unit.state.lots}
+        return {
+            scan.key.gtin + lot
+            for scan in scans
+            for lot in self.units[scan.key].state.lots
+            if not (scan.pack.lot or scan.pack.dates or self.units[scan.key].state.dates)
+        }
 
     def _lot_expiry(self, scan: Sighting) -> date | None:
         read_before = self.units[scan.key].state.lots if scan.retailer else ()
         lots = [folded(scan.pack.lot)] if scan.pack.lot else read_before
         return min(filter(None, (self._lot_expiries.get(scan.key.gtin + lot) for lot in lots)), default=None)
 
-    def _lookalikes(self, scan: Sighting, guesses: list[Guess]) -> tuple[Lookalike, ...]:
-        stored = [
-            Lookalike(self.units[key], cause, lot or scan.pack.lot)
-            for key, cause, lot in guesses
-            if key in self.units and _matters(scan, self.units[scan.key], self.units[key])
-        ]
-        return tuple(one for one in stored if lookalikes.is_beyond_chance(scan.key.serial, one, self._around))
+    def _lookalikes(self, scan: Sighting, guesses: dict[str, str]) -> tuple[Lookalike, ...]:
+        found, serial = [], scan.key.serial
+        for key, cause in guesses.items():
+            other = self.units.get(key)
+            if other and _matters(scan, self.units[scan.key], other):
+                found.append(
+                    Lookalike(other, cause, lookalikes.lot_beside(other.key.serial, serial, scan.pack.lot))
+                )
+        return tuple(one for one in found if lookalikes.is_beyond_chance(serial, one, self._around))
 
     def _around(self, unit: KnownUnit) -> list[str]:
         stem, is_listed = lookalikes.stem_of(unit.key), unit.registration.is_listed
@@ -128,14 +130,11 @@ def audience_of(scan: Sighting, unit: KnownUnit) -> Audience:
     return Audience.TILL if is_a_till else Audience.OTHER_KEY
 
 
-def _code_of(scan: Sighting) -> _Code:
-    return scan.key, "" if scan.key.serial else scan.pack.lot
-
-
 def _matters(scan: Sighting, unit: StoredUnit, other: StoredUnit) -> bool:
     """Whether the other unit, if the scan stood for it, could change the answer."""
     if not lookalikes.may_stand_for(scan.key.serial, other):
         return False
     if not scan.retailer:
-        return bool(set(other.judge().types).difference(unit.judge().types))
+        types = other.judge().types if other.bans or other.state.marks else []
+        return bool(types) and not set(types) <= set(unit.judge().types)
     return other.registration.is_listed or bool(other.judge().reasons)

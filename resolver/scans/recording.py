@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 
 from django.db import transaction
 
@@ -12,7 +13,7 @@ from resolver.decisions.facts import Facts, KnownUnit
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import BLANK, Pack
 from resolver.decisions.reasons import AUTHENTIC, Audience
-from resolver.decisions.sightings import CONSUMER, Sighting
+from resolver.decisions.sightings import CONSUMER, SALE, Sighting
 from resolver.decisions.verdict import Verdict, decide
 from resolver.scans.loading import Loaded, audience_of
 from resolver.units import store
@@ -36,19 +37,25 @@ def look_up_all(looks: Sequence[Sighting]) -> list[Verdict]:
     loaded, receipts, now = Loaded(looks), store.Receipts(looks), time.time()
     verdicts = []
     for look in looks:
-        facts = loaded.facts_for(look)
+        facts, is_replay = loaded.facts_for(look), receipts.has(look)
         audience = audience_of(look, facts.unit)
-        if receipts.has(look):
-            facts = facts._replace(slip="")
+        if is_replay:
+            facts.slip = ""
         verdict = decide(facts, look.pack, now, audience)
-        if audience == Audience.TILL:
-            is_new = look.key.serial and not (facts.slip or receipts.has(look))
-            facts = facts._replace(unit=_rehearsed(facts.unit, look)) if is_new else facts
-            if is_new or facts.lookalikes:
-                rehearsal = _verdict(facts, look, now)
-                verdict = Verdict(rehearsal.decision, rehearsal.reasons, *verdict[2:])
+        would_count = not (is_replay or facts.slip) and _could_tell_more(look, facts.unit)
+        if audience == Audience.TILL and (would_count or facts.lookalikes):
+            if would_count:
+                facts.unit = _rehearsed(facts.unit, look)
+            rehearsal = _verdict(facts, look, now)
+            verdict = Verdict(rehearsal.decision, rehearsal.reasons, *verdict[2:])
         verdicts.append(verdict)
     return verdicts
+
+
+def _could_tell_more(look: Sighting, unit: KnownUnit) -> bool:
+    """A sale with no place, lot or date shows only that a retailer has had the unit, which may be known."""
+    is_bare = look.kind == SALE and not (look.gln or look.lat is not None or look.pack.lot or look.pack.dates)
+    return bool(look.key.serial) and not (is_bare and unit.state.retail_count)
 
 
 def _verdict(facts: Facts, scan: Sighting, now: float) -> Verdict:
@@ -61,7 +68,7 @@ def _verdict(facts: Facts, scan: Sighting, now: float) -> Verdict:
             else one
             for one in facts.lookalikes
         )
-        facts = facts._replace(lookalikes=tuple(lookalikes))
+        facts.lookalikes = tuple(lookalikes)
     return decide(facts, scan.pack, now, audience)
 
 
@@ -69,7 +76,8 @@ def _rehearsed(unit: KnownUnit, scan: Sighting) -> KnownUnit:
     """A copy of the unit, with this scan added."""
     copy = KnownUnit(unit.key, unit.state.copy(), unit.registration, unit.bans)
     copy.state.add(scan, unit.registration.policy.max_shoppers)
-    _rebuild([copy], [(copy.state.last_number, scan._replace(key=unit.key), False)])
+    if copy.state.needs_rebuilding:
+        _rebuild([copy], [(copy.state.last_number, scan._replace(key=unit.key), False)])
     return copy
 
 
@@ -131,7 +139,7 @@ def _add_all(
         facts = loaded.facts_for(scan)
         state = facts.unit.state
         if receipts.has(scan) or (scan.is_visit and state.has_just_seen(scan.shopper, scan.at)):
-            verdicts.append(_verdict(facts._replace(slip=""), scan, now))
+            verdicts.append(_verdict(replace(facts, slip=""), scan, now))
             continue
         loaded.note_sender(scan, facts)
         if not facts.slip:
@@ -143,7 +151,7 @@ def _add_all(
             new_scans.append((state.last_number, scan, verdicts[index].status != AUTHENTIC))
     for key in _rebuild([loaded.units[key] for key in latest], new_scans):
         scan = scans[latest[key]]
-        verdicts[latest[key]] = _verdict(loaded.facts_for(scan)._replace(slip=""), scan, now)
+        verdicts[latest[key]] = _verdict(replace(loaded.facts_for(scan), slip=""), scan, now)
     return verdicts, latest, new_scans
 
 

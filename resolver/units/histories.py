@@ -1,5 +1,6 @@
 """How a unit's state is stored beside its counters, as JSON. Every release must go on reading it."""
 
+from operator import attrgetter
 from typing import Any
 
 import orjson
@@ -12,16 +13,17 @@ from resolver.decisions.state import UnitState
 
 # Stored by name, and only where they are not blank.
 _NAMED = ("retracted_scans", "signs", "has_reversals", "retail_journey", "lots", "dates")
+_RARE = attrgetter("positions", "shoppers_journey", "harvested_at", "marks", *_NAMED)
 
 
 def dump(state: UnitState) -> str:
     """Most units need only the first three parts."""
-    named = {name: getattr(state, name) for name in _NAMED if getattr(state, name)}
-    journey = state.shoppers_journey
-    rare = (state.positions, journey and journey[:2], journey.scan if journey else 0, state.harvested_at)
     parts: list[object] = [state.events, state.shopper_count, state.shoppers]
-    if any(rare) or state.marks or named:
-        parts += [*rare, state.marks, named]
+    if any(_RARE(state)):
+        named = {name: getattr(state, name) for name in _NAMED if getattr(state, name)}
+        journey = state.shoppers_journey
+        parts += [state.positions, journey and journey[:2], journey.scan if journey else 0]
+        parts += [state.harvested_at, state.marks, named]
     return orjson.dumps(parts, default=tuple, option=orjson.OPT_NON_STR_KEYS).decode()
 
 

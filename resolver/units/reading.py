@@ -16,7 +16,7 @@ import orjson
 from closient.lib.db import sql
 from resolver.decisions.bans import RECALLED, THE_SERIAL, Ban
 from resolver.decisions.facts import Facts, KnownUnit
-from resolver.decisions.keys import UnitKey
+from resolver.decisions.keys import GTIN_LENGTH, UnitKey
 from resolver.decisions.packs import BLANK
 from resolver.decisions.policy import Policy, Registration
 from resolver.decisions.reasons import Audience
@@ -32,15 +32,9 @@ _READ = """
            history, CASE WHEN %(with_spots)s THEN sale_spots ELSE '' END
     FROM resolver_unit WHERE key = ANY(%(keys)s)
     UNION ALL
-    SELECT 'serial', key, json_build_array(organization_id, is_issued, is_exempt, lot, expiry)::text, '', ''
+    SELECT 'serial', key, json_build_array(organization_id, is_issued, is_exempt, lot, expiry)::text,
+           blocked_reason, ''
     FROM resolver_serial WHERE key = ANY(%(keys)s)
-    UNION ALL
-    SELECT 'block', key, json_build_array(
-               organization_id, reason, date_part('epoch', at), date_part('epoch', created_at))::text, '', ''
-    FROM resolver_serialblock WHERE key = ANY(%(keys)s) AND NOT is_lifted
-    UNION ALL
-    SELECT 'lot', key, json_build_array(organization_id, last_expiry)::text, '', ''
-    FROM resolver_lotexpiry WHERE key = ANY(%(lots)s)
     UNION ALL
     SELECT 'product', product.gtin, json_build_array(
                CASE WHEN claim_status IN ('prefix_matched', 'verified') THEN owner_id END,
@@ -50,6 +44,16 @@ _READ = """
     WHERE product.gtin = ANY(%(gtins)s)
     UNION ALL
     SELECT 'stamp', gtin, stamp::text, '', '' FROM resolver_withdrawalstamp WHERE gtin = ANY(%(gtins)s)
+"""
+_READ_WITH_LOTS = f"""{_READ}
+    UNION ALL
+    SELECT 'lot', key, json_build_array(organization_id, last_expiry)::text, '', ''
+    FROM resolver_lotexpiry WHERE key = ANY(%(lots)s)
+"""
+# Only for serials that are blocked, which everyone is told.
+_BLOCKS = """
+    SELECT key, organization_id, reason, date_part('epoch', at), date_part('epoch', created_at)
+    FROM resolver_serialblock WHERE key = ANY(%(keys)s) AND NOT is_lifted
 """
 
 
@@ -96,26 +100,36 @@ def find(
 ) -> Found:
     """Like `read`. A guessed key comes back only if something is stored under it."""
     wanted = [*keys, *guesses]
-    gtins = {UnitKey(key).gtin for key in (*wanted, *lots)}
+    gtins = {key[:GTIN_LENGTH] for key in (*wanted, *lots)}
     rows = sql.rows(
-        _READ, keys=sql.array(wanted), lots=sql.array(lots), gtins=sql.array(gtins), with_spots=with_spots
+        _READ_WITH_LOTS if lots else _READ,
+        keys=sql.array(wanted),
+        lots=sql.array(lots),
+        gtins=sql.array(gtins),
+        with_spots=with_spots,
     )
-    states, small = {}, defaultdict[str, list[tuple[str, str]]](list)
-    for kind, key, facts, history, spots in rows:
+    states, entries, blocked = {}, defaultdict[str, list[str]](list), []
+    small = defaultdict[str, list[tuple[str, str]]](list)
+    for kind, key, facts, text, spots in rows:
         if kind == "unit":
-            states[key] = facts, history, spots
+            states[key] = facts, text, spots
+        elif kind == "serial":
+            entries[key].append(facts)
+            blocked += [key] if text else []
         else:
             small[kind].append((key, facts))
     declared = dict(small["product"])
     products = _products(declared, dict(small["stamp"]))
     units: dict[str, StoredUnit] = {}
-    for key in {*keys, *states, *(key for key, _ in small["serial"])}:
-        key = UnitKey(key)
-        product = products.get(key.gtin, _NOBODYS)
+    for key in {*keys, *states, *entries}:
+        gtin = key[:GTIN_LENGTH]
+        known, _, product_bans = products.get(gtin, _NOBODYS)
+        if key in entries and gtin in declared:
+            known = _with_entries(declared[gtin], *entries[key])
         version, state = _state(*states[key]) if key in states else (0, UnitState())
-        units[key] = StoredUnit(key, state, product.registration, product.bans, version)
-    _add_serials(units, small["serial"], declared)
-    _add_blocks(units, small["block"], products)
+        units[key] = StoredUnit(UnitKey(key), state, known, product_bans, version)
+    if blocked:
+        _add_blocks(units, blocked, products)
     return Found(units, _lot_expiries(small["lot"], products))
 
 
@@ -130,7 +144,7 @@ def _state(counters: str, history: str, spots: str) -> tuple[int, UnitState]:
 
 def _products(declared: Mapping[str, str], stamps: Mapping[str, str]) -> dict[str, _Product]:
     products = {gtin: _product(facts) for gtin, facts in declared.items()}
-    for gtin, found in bans.of(stamps).items():
+    for gtin, found in bans.of(stamps).items() if stamps else ():
         product = products.get(gtin, _NOBODYS)
         products[gtin] = product._replace(bans=found.standing(product.owners))
     return products
@@ -144,17 +158,6 @@ def _product(facts: str) -> _Product:
         return _Product(Registration(former_owners=former), former[::-1])
     known = Registration(_hex(owner), former, Policy(**policy or {}), bool(has_serials), bool(has_links))
     return _Product(known, (known.owner, *reversed(former)))
-
-
-def _add_serials(
-    units: Mapping[str, StoredUnit], rows: list[tuple[str, str]], declared: Mapping[str, str]
-) -> None:
-    entries: dict[str, list[str]] = defaultdict(list)
-    for key, facts in rows:
-        entries[key].append(facts)
-    for key, listed in entries.items():
-        if product := declared.get(units[key].key.gtin):
-            units[key].registration = _with_entries(product, *listed)
 
 
 @lru_cache(maxsize=1024)
@@ -175,14 +178,11 @@ def _with_entries(product: str, *entries: str) -> Registration:
     return known
 
 
-def _add_blocks(
-    units: Mapping[str, StoredUnit], rows: list[tuple[str, str]], products: Mapping[str, _Product]
-) -> None:
+def _add_blocks(units: Mapping[str, StoredUnit], keys: list[str], products: Mapping[str, _Product]) -> None:
     """One ban for each reason. The first is the latest, but a recall never hides another reason."""
     blocks = defaultdict(list)
-    for key, facts in rows:
-        organization, reason, at, created_at = orjson.loads(facts)
-        if key in units and _hex(organization) in products.get(UnitKey(key).gtin, _NOBODYS).owners:
+    for key, organization, reason, at, created_at in sql.rows(_BLOCKS, keys=sql.array(keys)):
+        if organization.hex in products.get(UnitKey(key).gtin, _NOBODYS).owners:
             blocks[key].append((reason != RECALLED, at, reason, created_at))
     for key, found in blocks.items():
         since: dict[str, float] = {}

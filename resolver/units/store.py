@@ -185,7 +185,7 @@ def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> set[s
             "places": unit.state.retail_places,
             "first_seen": unit.state.first_seen,
             "history": histories.dump(unit.state),
-            "spots": unit.state.places.dump() if unit.state.places else "",
+            "spots": unit.state.spots() if unit.state.places or unit.state.has_new_spots else "",
         }
         for unit in units
     ]

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from closient.gs1 import CHARSET_82, misreadings
-from closient.gs1.slips import MAX_MISREADINGS
+from closient.gs1.slips import MAX_MISREADINGS, likely_misreadings
 
 
 @pytest.mark.parametrize(
@@ -64,3 +64,18 @@ def test_misreadings_are_few_distinct_and_valid(value):
 )
 def test_a_serial_that_ran_on_is_always_traced(serial, separator, rest):
     assert "separator" in dict(misreadings(serial + separator + rest))[serial]
+
+
+@given(
+    st.text("AQMSNYZaby0123456789", min_size=1, max_size=8),
+    st.sampled_from(["", "", "029", "29", "232", "GS", "FNC1", "#"]),
+    st.sampled_from(["93Gk30", "17261230", "10L1", "107", "11250101", "3012", "91A"]),
+)
+def test_the_quick_search_finds_each_real_slip_and_nothing_that_the_full_one_does_not(
+    serial, separator, rest
+):
+    value = serial + separator + rest
+    assert serial in likely_misreadings(value)
+    assert likely_misreadings(value).keys() <= dict(misreadings(value)).keys()
+    whole = {meant for meant, _ in misreadings(serial) if len(meant) == len(serial)}
+    assert whole <= likely_misreadings(serial).keys()

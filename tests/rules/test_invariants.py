@@ -40,7 +40,7 @@ def verdicts(scans, registration=Registration()):  # noqa: B008
     for scan in scans:
         state.add(scan, registration.policy.max_shoppers)
         found.append(StoredUnit(UnitKey.of(GTIN, "SN1"), state, registration).judge())
-        history, spots = histories.dump(state), state.places.dump() if state.places else state.stored_spots
+        history, spots = histories.dump(state), state.spots()
         state = UnitState(*found[-1][5:], stored_spots=spots)
         histories.load(state, history)
     return found

@@ -143,7 +143,11 @@ _PATH = {
     },
 }
 _UNIT = {"code": _CODE, **_PATH}
-_RECORD = {"type": "boolean", "default": True, "description": "False makes a keyed call a look-up."}
+_RECORD = {
+    "type": "boolean",
+    "default": True,
+    "description": "False makes a keyed call a look-up, which gets the same `decision`.",
+}
 
 
 class ScanBatch(BaseModel):

@@ -89,7 +89,8 @@ def verify_unit(request: HttpRequest, gtin: str, serial: str) -> HttpResponse:
     """Tell whether a unit can be trusted.
 
     With no key, this records a shopper's scan and gives five fields, 60 times an hour. With a key it
-    adds the history, the anomalies and the `decision` that `/check` gives, and records a retailer's scan if the call or the key has a location.
+    adds the history, the anomalies and the `decision` that `/check` gives. It records a retailer's scan if
+    the call or the key has a location.
     """
     return _answer(request, lambda: begin_unit(request, gtin, serial))
 

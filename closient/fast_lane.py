@@ -21,7 +21,7 @@ from closient.lib.web.routing import CORS
 from closient.urls import CHECK, DIGITAL_LINK, VERIFY_CODE, VERIFY_UNIT
 from resolver.public.links import views as links
 from resolver.scans import api as scans
-from resolver.scans.checks import Pending, settle
+from resolver.scans.checks import Pending, look_inside, settle
 from resolver.scans.inputs import Unusable
 
 # Each route's name, its pattern and the first half of its view.
@@ -38,6 +38,8 @@ class Call:
     begin: Callable[[], Pending | None]
     pending: Pending | None = None
     response: HttpResponse | None = None
+    # A pallet takes long, so it gets a thread of its own.
+    is_alone: bool = False
 
 
 def answer(calls: list[Call]) -> None:
@@ -46,7 +48,10 @@ def answer(calls: list[Call]) -> None:
             call.pending = call.pending or call.begin()
     settle([call.pending.check for call in calls if call.pending])
     for call in calls:
-        call.response = call.pending.reply() if call.pending else None
+        if call.pending and call.is_alone:
+            look_inside(call.pending.check)
+        if call.pending and (call.is_alone or not call.pending.check.needs_the_chain):
+            call.response = call.pending.reply()
 
 
 class FastLane:
@@ -61,5 +66,8 @@ class FastLane:
                 add_reply_headers(request, CORS)
                 call = Call(partial(begin, request, **match.groupdict()))
                 await self.turns.take(call)
+                if call.pending and call.response is None:
+                    call.is_alone = True
+                    await self.turns.alone(call)
                 return call.response
         return None

@@ -15,7 +15,8 @@ from products import prefix_check, records
 from resolver.cases import reviews
 from resolver.cases.webhooks import sender
 from resolver.epcis import captures
-from resolver.scans import owners, rollups
+from resolver.scans import owners, reconciling, rollups
+from resolver.scans.fact_purging import FactPurge
 from resolver.scans.purging import Purge
 
 WEBHOOK_SENDERS = 4
@@ -35,6 +36,7 @@ JOBS = [
     *(Job(f"send webhooks {n}", every=1, run=sender.send_one) for n in range(WEBHOOK_SENDERS)),
     Job("clear old webhook deliveries", every=3600, run=sender.clear_old),
     *(Job(f"apply captures {n}", every=1, run=captures.apply_one) for n in range(CAPTURES_AT_ONCE)),
+    Job("reconcile the supply chain", every=1, run=reconciling.finish_overdue),
     Job("clear old captures", every=3600, run=captures.clear_old),
     Job("notice cases whose owner changed", every=5, run=reviews.notice_new_owners),
     Job("review cases", every=1, run=reviews.review_waiting),
@@ -45,5 +47,6 @@ JOBS = [
     Job("read stored labels again", every=60, run=records.settle_outdated),
     Job("drop spent rate counters", every=60, run=counters.drop_spent),
     Job("purge old consumer scans", every=3600, run=Purge()),
+    Job("purge old supply-chain facts", every=86_400, run=FactPurge()),
     Job("clear old logins and uploads", every=3600, run=clear_old_logins),
 ]

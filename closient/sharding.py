@@ -1,5 +1,7 @@
 """Which tables go to Citus's workers, and the way there."""
 
+from collections.abc import Iterable
+
 from django.core.management import CommandError
 from django.db import transaction
 
@@ -8,7 +10,16 @@ from closient.lib.db.migrate import ensure_migrated
 from closient.lib.db.startup_lock import one_node_at_a_time
 
 # By the column that holds the unit key. All rows of one unit are on one worker.
-SHARDED = {"resolver_unit": "key", "resolver_scan": "unit_id", "resolver_serial": "key"}
+SHARDED = {
+    "resolver_unit": "key",
+    "resolver_scan": "unit_id",
+    "resolver_serial": "key",
+    "resolver_serialblock": "key",
+    "resolver_chainfact": "key",
+    "resolver_stay": "key",
+}
+# These could be sharded in every release, and so before an old backup is migrated.
+ALWAYS_SHARDED = ("resolver_unit", "resolver_scan", "resolver_serial")
 # Copied to every node, because a query joins them to each row of a sharded table.
 REFERENCE = ("resolver_lotblock",)
 
@@ -23,7 +34,7 @@ def distribute() -> list[str]:
     _require_a_cluster()
     ensure_migrated()
     with one_node_at_a_time(), long_work.lifted(), transaction.atomic():
-        moved = shard()
+        moved = shard(SHARDED)
         for table in sorted(set(REFERENCE) - set(citus.spread_tables())):
             sql.rows("SELECT create_reference_table(%(table)s)", table=table)
             moved.append(table)
@@ -32,10 +43,10 @@ def distribute() -> list[str]:
     return moved
 
 
-def shard() -> list[str]:
-    """In the caller's transaction. Every release has had these tables."""
+def shard(tables: Iterable[str]) -> list[str]:
+    """In the caller's transaction."""
     done, first = citus.spread_tables(), next(iter(SHARDED))
-    wanted = [table for table in SHARDED if table not in done]
+    wanted = [table for table in tables if table not in done]
     for table in wanted:
         sql.rows(
             "SELECT create_distributed_table(%(table)s, %(column)s, colocate_with => %(other)s)",

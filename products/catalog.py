@@ -40,6 +40,15 @@ def trusted_owners(gtins: Collection[str]) -> dict[str, UUID]:
     return {gtin: owner for gtin, owner in products.values_list("gtin", "owner_id") if owner}
 
 
+def standing_owners(gtins: Collection[str]) -> dict[str, list[str]]:
+    """By GTIN, the hex ids of its trusted owner and of the former owners whose word stands."""
+    products = Product.objects.filter(gtin__in=gtins).only("gtin", "owner", "claim_status", "former_owners")
+    return {
+        product.gtin: [*product.former_owners, *([owner.hex] if (owner := product.trusted_owner_id) else [])]
+        for product in products
+    }
+
+
 def _unknown(gtin: str) -> NotFound:
     return NotFound(f"No product has the GTIN {gtin}.")
 

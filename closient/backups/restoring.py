@@ -40,7 +40,7 @@ def restore(path: Path, *, replace: bool) -> archive.Manifest:
                 _migrate_to(manifest.migrations)
                 if is_sharded:
                     # While they are empty, since their rows may not fit on the coordinator.
-                    sharding.shard()
+                    sharding.shard(sharding.ALWAYS_SHARDED)
                 _load(path, manifest, models)
         except _REFUSALS as error:
             cause = str(error.__context__ or error).partition("\n")[0]

@@ -12,17 +12,19 @@ from closient.demo.shops import AUCKLAND, CALGARY, DEPOT, MONTREAL, SEATTLE, TOK
 from products.models import ClaimEvent
 from resolver.cases import decisions, harvests, reports
 from resolver.cases.ledger import Decision
+from resolver.decisions.chain.facts import BLOCK, Fact
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import CONFIRMED, DISMISSED
 from resolver.decisions.packs import Pack
 from resolver.decisions.policy import DEFAULT_MAX_SHOPPERS
 from resolver.decisions.rules import HARVEST_SERIALS
 from resolver.decisions.sightings import RECEIVING, Sighting
+from resolver.goods.chain import store as chain
 from resolver.goods.recalls.editing import open_recall
 from resolver.goods.registry import blocks, issuing, registries
-from resolver.models import BlockReason, Case, Cause, Link, Shop
+from resolver.models import Case, Cause, Link, Shop
 from resolver.public.links import editing
-from resolver.scans import owners, recording, rollups
+from resolver.scans import differences, owners, recording, rollups
 from resolver.scans.shops import directory
 
 HONEST, CLONE = "HONEST1", "CLONE1"
@@ -38,6 +40,7 @@ ISSUED, INVENTED, RECALLED = (
 )
 STOLEN, MISPRINTED = UnitKey.of(OIL, "EVGONE0001"), UnitKey.of(OIL, "EVCOPY0001")
 EVERYWHERE = UnitKey.of(TEA, "DEPOTS1")
+WRITTEN_OFF = UnitKey.of(TEA, "FLOOD1")
 EXPIRED = UnitKey.of(GTIN, "OLD1")
 LOTS = {ISSUED: "L2041", RECALLED: "L2042", STOLEN: "L2041", MISPRINTED: "L2041"}
 GOOD_COFFEE, RECALLED_COFFEE = "C120", "C310"
@@ -50,6 +53,7 @@ def tell(cast: Cast) -> None:
     _register_oil(cast, {scan.key for scan in trade if scan.key.startswith(OIL)})
     _link_tea(cast)
     recording.record(sorted([*trade, *_incidents(), *harvest], key=lambda scan: scan.at))
+    _write_off()
     harvests.check(harvest[-1], cast.brand.organization.id.hex, len(harvest))
     reports.file(FAKE, "Bought at a street stall. The seal was loose and the print is blurred.")
     reports.file(TRAVELLER, "The box is a paler green than the one that I usually buy.")
@@ -62,6 +66,14 @@ def tell(cast: Cast) -> None:
     # No lag is needed: it is counted back from this transaction's start, which is well past.
     while rollups.advance(lag=timedelta(0)) | owners.advance():
         pass
+
+
+def _write_off() -> None:
+    """The depot reports a unit as damaged, as its EPCIS event would."""
+    received = DEPOT.scan(WRITTEN_OFF, 12, RECEIVING)
+    recording.record([received])
+    chain.add([(Fact(received.at + 86_400, BLOCK, received.retailer, detail="damaged"), [WRITTEN_OFF])])
+    differences.write([WRITTEN_OFF])
 
 
 def _list_shops() -> None:
@@ -89,7 +101,7 @@ def _register_oil(cast: Cast, keys: set[UnitKey]) -> None:
     with registries.editing(OIL, cast.brand.organization) as registry:
         registries.declare(registry, {**policy, "registry_complete": True})
         issuing.register(registry, (issuing.Issued(key.serial, lot, expiry) for key, lot in lots.items()))
-        blocks.block_serials(registry, [STOLEN.serial], BlockReason.STOLEN)
+        blocks.block_serials(registry, [STOLEN.serial], "stolen")
 
 
 def _recall(cast: Cast) -> None:

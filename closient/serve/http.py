@@ -71,9 +71,12 @@ def _limit_stalls() -> None:
     """Granian has no write timeout, so set Linux's on the socket that it is about to listen on."""
     if sys.platform != "linux":
         return
-    process = psutil.Process()
-    while not (listening := [s.fd for s in process.net_connections() if s.status == psutil.CONN_LISTEN]):
+    process, listening = psutil.Process(), list[int]()
+    while not listening:
         time.sleep(0.05)
+        # A file may close while they are listed.
+        with contextlib.suppress(OSError, psutil.Error):
+            listening = [s.fd for s in process.net_connections() if s.status == psutil.CONN_LISTEN]
     for fd in listening:
         with socket.socket(fileno=os.dup(fd)) as listener:
             listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_USER_TIMEOUT, STALLED_SECONDS * 1000)

@@ -54,7 +54,7 @@ def _advice(
 ) -> dict[str, Any]:
     """What a till is told, or else the `detail` of why it is told nothing."""
     try:
-        unit = UnitId.from_code(query["code"], needs_serial=False)
+        unit = UnitId.from_any_code(query["code"], needs_serial=False)
         pending = verifying.advise(request, query, unit, request.auth)
     except Unusable as refusal:
         return refusal.payload

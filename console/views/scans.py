@@ -20,6 +20,7 @@ from resolver.scans.shops import directory
 class Filters(Form):
     gln = Text("Shop’s GLN")
     gtin = Barcode()
+    lot = Text("Lot")
     batch_id = Text("Batch")
     since = Day("From")
     until = Day("To")

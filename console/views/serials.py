@@ -24,7 +24,7 @@ from resolver.models import BlockReason
 MOST_LOTS_SHOWN = 100
 _LOT = "Labels are printed by lot, and a recall names lots."
 _CHANGES = {
-    **{reason.value: f"Block as {reason.value}" for reason in BlockReason},
+    **{reason: f"Block as {reason}" for reason in ("stolen", "destroyed", "recalled")},
     "unblock": "Lift every block",
     "exempt": "Exempt, as a tester or a code in an advert",
     "unexempt": "End the exemption",

@@ -8,7 +8,19 @@ from typing import Any, NamedTuple
 from closient.gs1.dates import PrintedDate
 from resolver.decisions.packs import folded
 
-RECALLED = "recalled"
+RECALLED, DESTROYED, USED_UP = "recalled", "destroyed", "used_up"
+# Reasons for a block. A later sellable disposition lifts a temporary one.
+TEMPORARY = (
+    "damaged",
+    "inactive",
+    "needs_replacement",
+    "no_pedigree_match",
+    "non_conformant",
+    "non_sellable_other",
+    "unavailable",
+)
+# These are about safety, and say nothing of copies, so they open no case.
+ABOUT_SAFETY = (RECALLED, "expired")
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +91,12 @@ class Ban:
     recall: RecallText | None = None
     # When each lot was blocked.
     blocked_at: Mapping[str, float] = field(default_factory=dict)
+    # Only a scan that is dated after this is evidence of a copy. It is 0 for a block that was made by hand.
+    suspect_after: float = 0
+
+    @property
+    def is_by_hand(self) -> bool:
+        return not self.suspect_after
 
     def times_blocked(self, lots: Sequence[str]) -> list[float]:
         """For a unit in these lots. It is empty unless this is a block that covers the unit."""

@@ -1,6 +1,7 @@
 """What a decision is made from, and what a rule gives back."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
@@ -24,6 +25,8 @@ class KnownUnit:
     registration: Registration
     # Everything that may forbid its sale: its own blocks, and its product's blocked lots and recalls.
     bans: tuple[Ban, ...] = ()
+    # By retailer, those that count only at its own tills.
+    own_bans: Mapping[str, Sequence[Ban]] = field(default_factory=dict)
 
 
 class Lookalike(NamedTuple):
@@ -41,6 +44,8 @@ class Facts:
     """All that bears on one scan, apart from what is printed on the pack."""
 
     unit: KnownUnit
+    # The hex id of the organization that asks. It is blank for a shopper.
+    asker: str = ""
     # The shop's time zone, if its retailer has listed one.
     zone: str = ""
     lookalikes: tuple[Lookalike, ...] = ()

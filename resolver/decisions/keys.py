@@ -25,3 +25,37 @@ class UnitKey(str):
     @property
     def serial(self) -> str:
         return self[GTIN_LENGTH:]
+
+
+# Containers and lots share one space of keys with units. A case with a GTIN and a serial has a unit's key.
+SSCC, _LOT = "(00)", "(10)"
+
+
+def is_unit(key: str) -> bool:
+    """No other key starts with a digit."""
+    return key[0].isdigit()
+
+
+def lot_key(gtin: str, folded_lot: str) -> str:
+    return f"{_LOT}{gtin}{folded_lot}"
+
+
+def is_lot(key: str) -> bool:
+    return key.startswith(_LOT)
+
+
+def lot_in(key: str) -> str:
+    """The lot in a lot's key."""
+    return key[len(_LOT) + GTIN_LENGTH :]
+
+
+def gtin_of(key: str) -> str:
+    """Of a unit or a lot. It is blank for a container that has none."""
+    if is_unit(key):
+        return key[:GTIN_LENGTH]
+    return key[len(_LOT) : len(_LOT) + GTIN_LENGTH] if is_lot(key) else ""
+
+
+def shown(key: str) -> str:
+    """A unit's or a container's key, as people read it."""
+    return f"(01){UnitKey(key).gtin}(21){UnitKey(key).serial}" if is_unit(key) else key

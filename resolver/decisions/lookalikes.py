@@ -52,10 +52,16 @@ def may_stand_for(scanned: str, other: KnownUnit) -> bool:
     known, state = other.registration, other.state
     if known.is_listed:
         return True
-    if not (state.marks or state.lots or state.dates) or known.policy.fault_in(other.key.serial):
+    if not (state.marks or state.lots or state.dates or state.chain.latest) or known.policy.fault_in(
+        other.key.serial
+    ):
         return False
     is_ruled_on = any(mark.ruled_at for mark in state.marks.values())
-    return bool(state.retail_count) or is_ruled_on or other.key.serial == scanned.strip().upper()
+    return (
+        bool(state.retail_count or state.chain.latest)
+        or is_ruled_on
+        or other.key.serial == scanned.strip().upper()
+    )
 
 
 def is_beyond_chance(scanned: str, found: Lookalike, around: Callable[[KnownUnit], Sequence[str]]) -> bool:

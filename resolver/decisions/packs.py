@@ -1,12 +1,13 @@
 """What is printed on a pack beside its GTIN and serial."""
 
 import calendar
+from collections.abc import Iterable
 from datetime import date, datetime
 from functools import lru_cache
 from typing import NamedTuple
 
 from closient.gs1 import ScannedCode
-from closient.gs1.dates import EXPIRY, EXPIRY_TIME, PrintedDate
+from closient.gs1.dates import BEST_BEFORE, EXPIRY, EXPIRY_TIME, PrintedDate
 from closient.gs1.retail import read_as_upc_e
 
 
@@ -40,9 +41,10 @@ class Pack(NamedTuple):
 BLANK = Pack()
 
 
-def expiring(day: date | None) -> tuple[PrintedDate, ...]:
-    """The dates of a pack that gives only this expiry."""
-    return (PrintedDate(EXPIRY, day),) if day else ()
+def expiring(day: date | None, best_before: date | None = None) -> tuple[PrintedDate, ...]:
+    """The dates of a pack with this expiry and this best-before date."""
+    dates = (PrintedDate(EXPIRY, day),) if day else ()
+    return (*dates, PrintedDate(BEST_BEFORE, best_before)) if best_before else dates
 
 
 def folded(lot: str) -> str:
@@ -72,3 +74,11 @@ def load_date(text: str) -> PrintedDate:
     year, month_number, *day = map(int, value.split("-"))
     last = calendar.monthrange(year, month_number)[1]
     return PrintedDate(ai, date(year, month_number, day[0] if day else last), is_whole_month=not day)
+
+
+def dump_dates(dates: Iterable[PrintedDate]) -> str:
+    return " ".join(map(dump_date, dates))
+
+
+def load_dates(text: str) -> tuple[PrintedDate, ...]:
+    return tuple(map(load_date, text.split())) if text else ()

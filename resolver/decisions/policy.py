@@ -39,7 +39,7 @@ class Policy:
 
 
 class Registration(NamedTuple):
-    """What the trusted owner has declared about one unit. The lot and expiry may be a former owner's."""
+    """What the trusted owner has declared about one unit. The lot and dates may be a former owner's."""
 
     owner: str = ""
     # Those who were the trusted owner before, and whose word still stands. The latest is last.
@@ -53,3 +53,4 @@ class Registration(NamedTuple):
     is_exempt: bool = False
     lot: str = ""
     expiry: date | None = None
+    best_before: date | None = None

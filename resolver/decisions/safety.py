@@ -8,12 +8,12 @@ from zoneinfo import ZoneInfo
 
 from closient.gs1 import misreadings
 from closient.gs1.dates import EXPIRY, PrintedDate
-from resolver.decisions.bans import RECALLED
+from resolver.decisions.bans import ABOUT_SAFETY, RECALLED
 from resolver.decisions.facts import Evidence, Finding
-from resolver.decisions.packs import folded
+from resolver.decisions.packs import expiring, folded
 from resolver.decisions.rules import in_utc
 
-RECALLS_NAMED = 3
+RECALLS_NAMED = REPORTS_NAMED = 3
 _EPOCH = date(1970, 1, 1).toordinal()
 # Where a day begins first, and where it ends last.
 FIRST_ZONE, LAST_ZONE = timezone(timedelta(hours=14)), timezone(timedelta(hours=-12))
@@ -31,13 +31,47 @@ def blocked_serial(unit: Evidence) -> Finding | None:
         return None
     # A dismissal closes the case and leaves the block. A lot that only a code gives opens no case.
     answered_at = unit.dismissal.at if "blocked_serial" in unit.dismissal.types else -1
-    registered = [folded(unit.registration.lot)]
-    is_evidence = any(
-        at > answered_at for ban in blocks if ban.reason != RECALLED for at in ban.times_blocked(registered)
+    registered, last_seen = [folded(unit.registration.lot)], unit.state.last_seen
+    suspicious = (
+        b for b in blocks if b.reason not in ABOUT_SAFETY and (b.is_by_hand or last_seen > b.suspect_after)
     )
-    told = " and ".join(f"as {ban.reason} on {in_utc(min(ban.times_blocked(unit.lots)))}" for ban in blocks)
+    is_evidence = any(at > answered_at for ban in suspicious for at in ban.times_blocked(registered))
+    told = " and ".join(
+        f"as {_spaced(ban.reason)} on {in_utc(min(ban.times_blocked(unit.lots)))}" for ban in blocks
+    )
     text = f"The brand blocked this {'unit' if unit.facts.unit.key.serial else 'lot'} {told}."
     return Finding("blocked_serial", text, bans=tuple(blocks), is_evidence=is_evidence)
+
+
+def withdrawn(unit: Evidence) -> Finding | None:
+    if not (unit.state.chain.withdrawals or unit.facts.unit.own_bans):
+        return None
+    asker = unit.facts.asker
+    reasons = [one.reason for one in unit.state.chain.withdrawals if one.retailer == asker]
+    reasons += [
+        b.reason for b in unit.facts.unit.own_bans.get(asker, ()) if b.scope.covers(unit.lots, unit.dates)
+    ]
+    if not reasons:
+        return None
+    return Finding("withdrawn", f"Your organization has withdrawn it as {_spaced(*dict.fromkeys(reasons))}.")
+
+
+def reported_by_holder(unit: Evidence) -> Finding | None:
+    if not unit.state.chain.withdrawals:
+        return None
+    answered_at = unit.dismissal.at if "reported_by_holder" in unit.dismissal.types else -1
+    reports = [one for one in unit.state.chain.withdrawals if one.by_holder and one.at > answered_at]
+    if not reports:
+        return None
+    told = " and ".join(f"as {_spaced(one.reason)} on {in_utc(one.at)}" for one in reports[:REPORTS_NAMED])
+    is_evidence = any(one.reason not in ABOUT_SAFETY for one in reports)
+    return Finding(
+        "reported_by_holder", f"A retailer that held it reported it {told}.", is_evidence=is_evidence
+    )
+
+
+def _spaced(*reasons: str) -> str:
+    return " and ".join(reasons).replace("_", " ")
 
 
 def recalled(unit: Evidence) -> Finding | None:
@@ -85,14 +119,14 @@ def _is_telling(lot: str, meant: str) -> bool:
 
 
 def expired(unit: Evidence) -> Finding | None:
-    passed = unit.dates and _first_passed(_expiries(unit), unit, LAST_ZONE)
+    passed = unit.dates and _first_passed(_of_a_kind(unit, is_expiry=True), unit, LAST_ZONE)
     if not passed:
         return None
     return Finding("expired", f"It expired on {_told(passed)}{_source(passed, unit)}.")
 
 
 def best_before_passed(unit: Evidence) -> Finding | None:
-    passed = unit.dates and _first_passed([one for one in unit.dates if not one.is_expiry], unit, LAST_ZONE)
+    passed = unit.dates and _first_passed(_of_a_kind(unit, is_expiry=False), unit, LAST_ZONE)
     if not passed:
         return None
     text = f"Its best-before or sell-by date was {_told(passed)}{_source(passed, unit)}."
@@ -101,7 +135,9 @@ def best_before_passed(unit: Evidence) -> Finding | None:
 
 def expiry_possible(unit: Evidence) -> Finding | None:
     if unit.dates:
-        passed = _first_passed([one for one in _expiries(unit) if one.time], unit, FIRST_ZONE)
+        passed = _first_passed(
+            [one for one in _of_a_kind(unit, is_expiry=True) if one.time], unit, FIRST_ZONE
+        )
         text = "It expires on {}, which has passed in some time zones, and this shop's zone is not known."
     elif unit.facts.lot_expiry:
         passed = _first_passed([PrintedDate(EXPIRY, unit.facts.lot_expiry)], unit, LAST_ZONE)
@@ -117,9 +153,10 @@ def unreadable_date(unit: Evidence) -> Finding | None:
     return Finding("unreadable_date", "The code holds a date that is no date. Read it from the pack.")
 
 
-def _expiries(unit: Evidence) -> list[PrintedDate]:
+def _of_a_kind(unit: Evidence, *, is_expiry: bool) -> list[PrintedDate]:
     """The code's own, or else those on record."""
-    return [one for one in unit.pack.dates if one.is_expiry] or [one for one in unit.dates if one.is_expiry]
+    own = [one for one in unit.pack.dates if one.is_expiry == is_expiry]
+    return own or [one for one in unit.dates if one.is_expiry == is_expiry]
 
 
 def _first_passed(dates: Iterable[PrintedDate], unit: Evidence, default: tzinfo) -> PrintedDate | None:
@@ -141,4 +178,5 @@ def _told(printed: PrintedDate) -> str:
 def _source(printed: PrintedDate, unit: Evidence) -> str:
     if printed in unit.pack.dates:
         return ""
-    return ", by the registry" if printed.day == unit.registration.expiry else ", as a retailer read it"
+    is_registered = printed in expiring(unit.registration.expiry, unit.registration.best_before)
+    return ", by the registry" if is_registered else ", by what is on record for this serial"

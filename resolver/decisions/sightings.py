@@ -47,6 +47,8 @@ class Sighting(NamedTuple):
     container: str = ""
     # False where no keyboard was on its way, as with EPCIS, so that it cannot be a scanner's slip.
     is_typed: bool = True
+    # It follows from the supply chain's facts, and the reconciler may take it back.
+    is_derived: bool = False
 
 
 class Event(NamedTuple):

@@ -1,9 +1,10 @@
 """Everything that a verdict needs to know about one unit's scans, in a bounded size."""
 
 from bisect import insort
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from operator import attrgetter
+from typing import Any, NamedTuple
 
 from resolver.decisions import journeys, retention
 from resolver.decisions.journeys import Journey
@@ -17,6 +18,33 @@ from resolver.decisions.signs import NO_SIGNS, RECEIVING_SECONDS, Signs, signs_i
 SHOPPERS_REMEMBERED = 128
 MAX_POSITIONS = 40
 MAX_LOTS, MAX_DATES = 4, 8
+
+
+class Withdrawal(NamedTuple):
+    """A retailer has reported the unit as destroyed, stolen or the like."""
+
+    retailer: str
+    reason: str
+    at: float
+    by_holder: bool
+
+
+class ChainNotes(NamedTuple):
+    """What the reconciler leaves on a unit's row. The fields are a Trace's, in the stored order."""
+
+    latest: float = 0
+    holds_units: bool = False
+    withdrawals: tuple[Withdrawal, ...] = ()
+    forwarded: Mapping[str, tuple[str, str]] = {}
+
+    @classmethod
+    def load(cls, stored: list[Any]) -> "ChainNotes":
+        latest, holds_units, withdrawals, forwarded = stored
+        by_retailer = {retailer: (lot, dates) for retailer, (lot, dates) in forwarded.items()}
+        return cls(latest, holds_units, tuple(Withdrawal(*one) for one in withdrawals), by_retailer)
+
+
+UNCHAINED = ChainNotes()
 
 
 @dataclass(slots=True)
@@ -48,6 +76,8 @@ class UnitState:
     lots: dict[str, int] = field(default_factory=dict)
     dates: dict[str, int] = field(default_factory=dict)
 
+    chain: ChainNotes = UNCHAINED
+
     # Every spot of sale. Only a sale that the events cannot place decodes it.
     stored_spots: str = ""
     has_new_spots: bool = False
@@ -62,6 +92,11 @@ class UnitState:
     def retail_count(self) -> int:
         """Of every kind, where `retailer_scans` counts sales."""
         return self.total_scans - self.consumer_scans
+
+    @property
+    def last_seen(self) -> float:
+        """The time of the latest scan, or 0."""
+        return max([self.events[-1].at if self.events else 0, *self.shoppers.values()])
 
     def copy(self) -> "UnitState":
         """One that a scan can be added to without changing this."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from closient.gs1.dates import PrintedDate
 from resolver.decisions.facts import Evidence, Facts, Finding, KnownUnit
 from resolver.decisions.marks import Dismissal, in_force
-from resolver.decisions.packs import Pack, expiring, folded, load_date
+from resolver.decisions.packs import Pack, expiring, folded, load_date, load_dates
 from resolver.decisions.policy import Registration
 from resolver.decisions.reasons import (
     AUTHENTIC,
@@ -19,6 +19,7 @@ from resolver.decisions.reasons import (
     Audience,
     Told,
 )
+from resolver.decisions.state import ChainNotes
 
 _NEVER_DISMISSED = Dismissal(0, 0, 0, [])
 # For each audience, its rules, each with whether it may look beyond the code.
@@ -40,11 +41,18 @@ class Verdict(NamedTuple):
     status: str
     anomalies: Sequence[Finding]
     registration: Registration
+    # The lot on record for the serial, if any.
+    lot: str
+    chain: ChainNotes
     total_scans: int
     retailer_scans: int
     consumer_scans: int
     retail_places: int
     first_seen: float | None
+
+    @property
+    def holds_units(self) -> bool:
+        return self.chain.holds_units
 
     @property
     def types(self) -> list[str]:
@@ -71,7 +79,10 @@ class Verdict(NamedTuple):
 def decide(facts: Facts, pack: Pack, now: float, audience: Audience) -> Verdict:
     """With no serial in the facts' key, it decides on the pack alone."""
     state, known = facts.unit.state, facts.unit.registration
-    counters = (
+    about = (
+        known,
+        known.lot or _lot_on_record(facts),
+        state.chain,
         state.total_scans,
         state.retailer_scans,
         state.consumer_scans,
@@ -82,16 +93,14 @@ def decide(facts: Facts, pack: Pack, now: float, audience: Audience) -> Verdict:
     if facts.lookalikes:
         found += _borrow(facts, pack, now, audience)
     if not found:
-        return Verdict(SELL, (), AUTHENTIC, (), known, *counters)
+        return Verdict(SELL, (), AUTHENTIC, (), *about)
     found = _by_the_table(found)
     reasons = sorted(found, key=lambda finding: REASONS[finding.type].gravity != STOP)
     anomalies = [finding for finding in found if REASONS[finding.type].status != AUTHENTIC]
     # A look-alike's anomalies are grounds for suspicion, and prove nothing about this unit.
     statuses = (SUSPECT if finding.is_borrowed else REASONS[finding.type].status for finding in anomalies)
     decision = worst(REASONS[finding.type].gravity for finding in found)
-    return Verdict(
-        decision, reasons, max(statuses, key=STATUSES.index, default=AUTHENTIC), anomalies, known, *counters
-    )
+    return Verdict(decision, reasons, max(statuses, key=STATUSES.index, default=AUTHENTIC), anomalies, *about)
 
 
 def worst(decisions: Iterable[str]) -> str:
@@ -105,13 +114,24 @@ def _find(facts: Facts, pack: Pack, now: float, audience: Audience) -> list[Find
     lots: tuple[str, ...] = (folded(pack.lot),) if pack.lot.strip() else ()
     signs = state.signs_since(dismissal.scans)
     by_code = whole = Evidence(facts, pack, now, state, known, mark, dismissal, signs, lots, pack.dates)
-    if known.lot or known.expiry or state.lots or state.dates:
+    forwarded = state.chain.forwarded.get(facts.asker)
+    if known.lot or known.expiry or known.best_before or state.lots or state.dates or forwarded:
         lots = _lots_on_record(facts.unit, pack, dismissal) + lots
         dates = pack.dates + _dates_on_record(facts.unit, pack, dismissal)
+        if forwarded:
+            lots += (folded(forwarded[0]),) if forwarded[0] else ()
+            dates += load_dates(forwarded[1])
         whole = Evidence(facts, pack, now, state, known, mark, dismissal, signs, lots, dates)
     return [
         finding for rule, sees_all in _RULES[audience] if (finding := rule(whole if sees_all else by_code))
     ]
+
+
+def _lot_on_record(facts: Facts) -> str:
+    """For a unit that is registered with none."""
+    state = facts.unit.state
+    forwarded = state.chain.forwarded.get(facts.asker) if state.chain.forwarded else None
+    return (forwarded and forwarded[0]) or (next(reversed(state.lots)) if state.lots else "")
 
 
 def _lots_on_record(unit: KnownUnit, pack: Pack, dismissal: Dismissal) -> tuple[str, ...]:
@@ -130,10 +150,13 @@ def _lots_on_record(unit: KnownUnit, pack: Pack, dismissal: Dismissal) -> tuple[
 
 def _dates_on_record(unit: KnownUnit, pack: Pack, dismissal: Dismissal) -> tuple[PrintedDate, ...]:
     """Likewise. An expiry and a best-before date are two kinds, and one does not stand for the other."""
-    registered = expiring(unit.registration.expiry)
+    registered = expiring(unit.registration.expiry, unit.registration.best_before)
     if not unit.state.dates:
         return registered
-    settled, in_code = dismissal.scans if registered else 0, {one.is_expiry for one in pack.dates}
+    settled, in_code = (
+        dismissal.scans if unit.registration.expiry else 0,
+        {one.is_expiry for one in pack.dates},
+    )
     read = ((load_date(text), number) for text, number in unit.state.dates.items())
     standing = (one for one, number in read if number > settled or not one.is_expiry)
     return (*registered, *(one for one in standing if one.is_expiry not in in_code))
@@ -142,7 +165,9 @@ def _dates_on_record(unit: KnownUnit, pack: Pack, dismissal: Dismissal) -> tuple
 def _borrow(facts: Facts, pack: Pack, now: float, audience: Audience) -> Iterator[Finding]:
     """A look-alike of a pack that would not sell does not sell either."""
     for original, cause, lot in facts.lookalikes:
-        for finding in decide(Facts(original, facts.zone), pack._replace(lot=lot), now, audience).reasons:
+        for finding in decide(
+            Facts(original, facts.asker, facts.zone), pack._replace(lot=lot), now, audience
+        ).reasons:
             text = f"This reads like another serial, with {cause}. Of that one: {finding.description}"
             yield finding._replace(description=text, is_evidence=False, is_borrowed=True)
 

@@ -1,13 +1,15 @@
 """The capture interface of GS1's REST binding for EPCIS 2.0."""
 
+import codecs
 from typing import Any
 
+import orjson
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 
 from closient.lib.web import bodies
-from closient.lib.web.errors import BadRequest, UnsupportedMediaType
+from closient.lib.web.errors import BadRequest, TooLarge, UnsupportedMediaType
 from closient.lib.web.ids import find, short
 from closient.lib.web.openapi import refusal
 from closient.lib.web.replies import add_reply_headers
@@ -44,6 +46,11 @@ _CAPTURE_DOCS = {
     },
     "responses": {415: refusal(415, "The body is neither XML nor JSON, or is packed by other than gzip.")},
 }
+MOST_EVENT_BYTES = bodies.MIB
+_EVENT_DOCS = {
+    "requestBody": {"required": True, "content": {"application/json": {"schema": {"type": "object"}}}},
+    "responses": {415: refusal(415, "The body is not JSON.")},
+}
 
 
 @router.post(
@@ -71,6 +78,34 @@ def capture_document(request: KeyedRequest) -> dict[str, Any]:
     capture = captures.submit(request.auth.organization, request.read(), on_error, request.auth.shop)
     add_reply_headers(request, {"Location": f"{request.path}/{short(capture.id)}"})
     return schemas.job_of(capture)
+
+
+@router.post("/events", response={201: dict[str, Any]}, auth=editor_key, openapi_extra=_EVENT_DOCS)
+def capture_event(request: KeyedRequest) -> dict[str, Any]:
+    """Apply one EPCIS 2.0 event in JSON at once, and return it. `Location` leads to its finished job."""
+    add_reply_headers(request, _VERSIONS)
+    if request.content_type and not request.content_type.endswith(("json", "x-www-form-urlencoded")):
+        raise UnsupportedMediaType("Send one event as application/json. XML goes to /capture.")
+    event = _one_event(request.read(MOST_EVENT_BYTES + 1))
+    capture = captures.apply_event(request.auth.organization, event, request.auth.shop)
+    add_reply_headers(
+        request, {"Location": f"{request.path.removesuffix('events')}capture/{short(capture.id)}"}
+    )
+    return event
+
+
+def _one_event(body: bytes) -> dict[str, Any]:
+    if len(body) > MOST_EVENT_BYTES:
+        raise TooLarge("One event is at most 1 MiB here. Send a larger one to /capture.")
+    try:
+        event = orjson.loads(body.removeprefix(codecs.BOM_UTF8))
+    except orjson.JSONDecodeError as error:
+        raise BadRequest(f"The JSON is not well-formed: {error}.") from None
+    if not isinstance(event, dict) or not str(event.get("type") or event.get("isA")).lower().endswith(
+        "event"
+    ):
+        raise BadRequest("Expected one event, with a type such as ObjectEvent. A document goes to /capture.")
+    return event
 
 
 @router.get("/capture", response=list[schemas.CaptureJob], exclude_unset=True)

@@ -1,26 +1,29 @@
-"""Applies a document: read all of it, find its errors, and only then write, a batch at a time.
+"""Applies a document: read all of it and find its errors, store its facts, then reconcile what they touch.
 
-No transaction is long, so tills never wait for a document. Every write may be repeated, and a batch counts
-as done only once its events are marked, so an interrupted document is finished by applying it again.
+Each batch of events is one short transaction, so an interrupted document is finished by applying it again.
 """
 
-from collections.abc import Collection, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import IO
 
 from django.db import transaction
 
-from resolver.epcis import checking, counting, packing, tasks
-from resolver.epcis.blocking import Blocking
+from closient.lib.db import timeouts
+from closient.lib.db.advisory import transaction_lock
+from resolver.decisions.keys import gtin_of
+from resolver.epcis import checking, counting, filing, ledger, tasks
 from resolver.epcis.commissioning import Commissioning
-from resolver.epcis.ledger import Ledger
-from resolver.epcis.movements import Movements
-from resolver.epcis.reading.spool import Spool, spooled
+from resolver.epcis.reading import spool as spooling
+from resolver.epcis.reading.events import Event
+from resolver.epcis.reading.spool import Spool
 from resolver.epcis.reports import Report
 from resolver.epcis.senders import Sender
 from resolver.epcis.tasks import Task
-from resolver.models import EpcisEvent
-from resolver.scans.following import Follower
+from resolver.epcis.vocabulary import REGISTER
+from resolver.goods.chain.touching import Backlog
+from resolver.scans import reconciling
 
 
 class Watcher:
@@ -30,7 +33,7 @@ class Watcher:
         """Called often, for showing progress."""
 
     def save(self, report: Report) -> None:
-        """Called in the transaction that marks a batch as done."""
+        """Called after each step of progress."""
 
 
 def preview(file: IO[bytes], sender: Sender) -> Report:
@@ -38,85 +41,86 @@ def preview(file: IO[bytes], sender: Sender) -> Report:
 
     Raises Unreadable.
     """
-    report, ledger = Report(), Ledger(sender.organization)
-    with spooled(file, Watcher().tick) as spool:
-        checking.check(spool, sender, Watcher().tick)
-        _begin(report, spool)
-        for events in tasks.batches(spool.without_failed(spool.events())):
-            counting.add(report, tasks.outstanding(events, sender, ledger), spool)
+    report = Report()
+    with _checked(file, sender, report, Watcher().tick) as spool, transaction.atomic():
+        for events in tasks.batches(spool.events()):
+            batch = _tasks(events, sender)
+            new = ledger.outstanding([task for task in batch if task.kept], sender)
+            ledger.enter([task for task in new if task.event.is_declaration], sender)
+            ledger.judge(new, sender)
+            counting.add_unreconciled(report, batch, spool)
+        transaction.set_rollback(True)
     return report
 
 
 def apply(file: IO[bytes], sender: Sender, report: Report, watcher: Watcher, *, proceed: bool) -> None:
-    """Fills in the report, or goes on from one that was saved. Raises Unreadable, before any write."""
-    with spooled(file, watcher.tick) as spool:
-        checking.check(spool, sender, watcher.tick)
-        if not report.total:
-            _begin(report, spool)
-            if report.error_count and not proceed:
-                report.skipped.clear()
-                return
+    """Fills in the report. Raises Unreadable, before any write.
+
+    A report that is not blank is of an interrupted job, which it is too late to roll back.
+    """
+    reached, proceed = report.position, proceed or bool(report.total)
+    backlog = Backlog("epcis", sender.hex)
+    report.clear()
+    with _checked(file, sender, report, watcher.tick) as spool:
+        if report.error_count and not proceed:
+            report.skipped.clear()
+            return
+        if not reached:
             watcher.save(report)
-        else:
-            _add_new_errors(report, spool)
-        ledger = Ledger(sender.organization)
-        for events in tasks.batches(islice(spool.events(), report.position, None)):
+        for events in tasks.batches(spool.events()):
             watcher.tick()
-            batch = tasks.outstanding(list(spool.without_failed(events)), sender, ledger)
-            due = [task for task in batch if not task.skipped]
-            for task, id in zip(due, ledger.enter([task.event for task in due]), strict=True):
-                task.id = id
-            _write(due, spool, sender, watcher)
-            counting.add(report, batch, spool)
+            batch = timeouts.in_tries(
+                partial(_write, events, spool, sender, backlog), reconciling.TRYING_SECONDS
+            )
+            backlog.keep()
+            spool.keep_for_later([task for task in batch if counting.must_wait(task)])
+            counting.add_unreconciled(report, [task for task in batch if not counting.must_wait(task)], spool)
             report.position += len(events)
-            with transaction.atomic():
-                _mark(due)
+            if report.position > reached:
                 watcher.save(report)
+        reconciling.finish(backlog, watcher.tick)
+        for waiting in spool.kept_for_later():
+            watcher.tick()
+            counting.add_reconciled(report, waiting, spool, sender)
 
 
-def _begin(report: Report, spool: Spool) -> None:
-    report.total = spool.total
-    report.skipped[tasks.DUPLICATE] = spool.repeats
-    for number, message in spool.faults():
-        report.add_error(message, number)
+@contextmanager
+def _checked(file: IO[bytes], sender: Sender, report: Report, tick: Callable[[], None]) -> Iterator[Spool]:
+    """The spool holds only the events that have no error."""
+    with spooling.opened() as spool:
+        checker = checking.Checker(spool, sender)
+        for event in spool.read(file, tick):
+            if event.parent:
+                sender.case_gtins.add(gtin_of(event.parent))
+            if fault := checker.fault_in(event):
+                report.add_error(fault, event.number)
+            elif not spool.add(event):
+                report.skipped[tasks.DUPLICATE] += 1
+        report.total = spool.total
+        yield spool
 
 
-def _add_new_errors(report: Report, spool: Spool) -> None:
-    """A policy may have changed during the interruption. It is too late to roll back, but not to tell."""
-    if len(faults := list(spool.faults())) > report.error_count:
-        report.error_count, report.errors = 0, []
-        for number, message in faults:
-            report.add_error(message, number)
+def _tasks(events: Sequence[Event], sender: Sender) -> list[Task]:
+    batch = [tasks.permitted(event, sender) for event in events]
+    for task in batch:
+        if task.kept and not checking.is_storable(task.event):
+            task.kept, task.skipped = {}, task.skipped or tasks.NO_EFFECT
+    return batch
 
 
-def _write(due: Sequence[Task], spool: Spool, sender: Sender, watcher: Watcher) -> None:
-    follower, blocking = Follower(watcher.tick), Blocking(spool, sender, watcher.tick)
-    commissioning, movements = Commissioning(spool, sender, watcher.tick), Movements(spool, sender, follower)
-
-    def revise(containers: Collection[str], since: float) -> None:
-        follower.revise(containers, since)
-        blocking.revise(containers, since)
-
-    for declaration in due:
-        for event in declaration.targets:
-            movements.undo(event)
-            blocking.undo(event)
-            packing.undo(event, revise)
-            commissioning.undo(event, declaration)
-    events = [task for task in due if not task.event.is_declaration]
-    commissioning.apply(events)
-    packing.apply(events, spool, sender, revise)
-    movements.apply(events)
-    blocking.apply(events)
-    counting.find_what_was_reached(events, sender)
-
-
-def _mark(due: Sequence[Task]) -> None:
-    EpcisEvent.objects.filter(id__in=[event.id for task in due for event in task.targets]).update(
-        is_undone=True
-    )
-    by_withheld: dict[tuple[str, ...], list[int]] = {}
-    for task in due:
-        by_withheld.setdefault(tuple(task.withheld), []).append(task.id)
-    for withheld, ids in by_withheld.items():
-        EpcisEvent.objects.filter(id__in=ids).update(is_applied=True, withheld=list(withheld))
+def _write(events: Sequence[Event], spool: Spool, sender: Sender, backlog: Backlog) -> list[Task]:
+    # Or an event and its declaration, sent at one moment, could each miss the other.
+    transaction_lock(f"epcis of {sender.hex}")
+    batch = _tasks(events, sender)
+    kept = [task for task in batch if task.kept]
+    new = ledger.outstanding(kept, sender)
+    ledger.enter(new, sender)
+    changed = ledger.judge([task for task in kept if task.kept], sender)
+    commissioning = Commissioning(spool, sender, backlog)
+    if changed:
+        commissioning.revise(changed, {gtin for task in new for gtin in task.due.get(REGISTER, ())})
+        filing.touch_all_of(changed, backlog)
+    new = [task for task in new if not task.event.is_declaration]
+    commissioning.apply(new)
+    filing.file(new, spool, sender, backlog)
+    return batch

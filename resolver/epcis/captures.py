@@ -2,12 +2,14 @@
 
 import gzip
 import io
+import json
 import logging
 import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
+from typing import Any
 
 from django.db import Error, connections, transaction
 from django.db.models import DateTimeField, Exists, ExpressionWrapper, OuterRef, Q, QuerySet, Sum
@@ -15,14 +17,14 @@ from django.db.models.functions import Length, Now
 from django.utils import timezone
 
 from closient.lib.db.outages import is_outage
-from closient.lib.web.errors import BadRequest, Problem, RateLimited, TooLarge
+from closient.lib.web.errors import BadRequest, Forbidden, Problem, RateLimited, TooLarge
 from orgs.locations import Location
 from orgs.models import Organization
 from resolver.epcis import applying
 from resolver.epcis.reading import documents
 from resolver.epcis.reading.parts import MIB, PastLimit, Unreadable
 from resolver.epcis.reports import IMPLEMENTATION, Report
-from resolver.epcis.senders import Sender
+from resolver.epcis.senders import NOT_A_RETAILER, NOT_THE_OWNER, Sender
 from resolver.models import Capture
 
 logger = logging.getLogger(__name__)
@@ -34,6 +36,10 @@ KEPT = timedelta(days=90)
 LEASE = timedelta(seconds=10)
 MOST_ATTEMPTS = 20
 
+_NO_RIGHT = {
+    NOT_A_RETAILER: "Only a retailer may record a receiving, a sale or a return.",
+    NOT_THE_OWNER: "Only the product's trusted owner may send this event.",
+}
 _LEASE_END = ExpressionWrapper(Now() + LEASE, DateTimeField())
 
 
@@ -52,6 +58,24 @@ def submit(
         documents.check(io.BytesIO(document), LIMITS)
     packed = document if document.startswith(documents.GZIP_START) else gzip.compress(document, 1)
     return Capture.objects.create(organization=organization, on_error=on_error, shop=shop, document=packed)
+
+
+def apply_event(organization: Organization, event: dict[str, Any], shop: Location | None) -> Capture:
+    """One event, applied before it returns. Its job is stored as finished."""
+    capture, report = Capture(organization=organization, on_error=Capture.OnError.ROLLBACK), Report()
+    document = io.BytesIO(json.dumps({"epcisBody": {"eventList": [event]}}).encode())
+    with _refusing():
+        applying.apply(
+            document, Sender(organization, shop, capture.id), report, applying.Watcher(), proceed=False
+        )
+    if report.errors:
+        raise BadRequest(report.errors[0]["detail"].removeprefix("Event 1: "))
+    for reason, text in _NO_RIGHT.items():
+        if report.skipped[reason]:
+            raise Forbidden(text)
+    capture.report, capture.document, capture.finished_at = vars(report), b"", timezone.now()
+    capture.save(force_insert=True)
+    return capture
 
 
 def preview(organization: Organization, document: bytes) -> Report:

@@ -1,55 +1,71 @@
-"""Finds every error in a document before anything is written, which is what makes `rollback` possible."""
+"""Finds every error in a document before anything is written, which is what makes `rollback` possible.
+
+An error is in the event itself. No other event, sent or not yet sent, can make it one.
+"""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 
-from closient.lib.chunks import chunks
-from resolver.decisions.keys import UnitKey
+from resolver.decisions.keys import UnitKey, shown
 from resolver.decisions.policy import Policy
-from resolver.epcis import packing, tasks
-from resolver.epcis.effects import AGGREGATION, REGISTER, SCANS, effects_of
-from resolver.epcis.ledger import Ledger
-from resolver.epcis.reading.events import gtin_of
+from resolver.epcis import tasks
+from resolver.epcis.effects import OBJECT, meaning_of
+from resolver.epcis.reading.events import Event
 from resolver.epcis.reading.spool import Spool
 from resolver.epcis.senders import NO_SERIALS, Sender
 from resolver.epcis.tasks import Task
-from resolver.goods.containers import cycles, store
-from resolver.goods.containers.keys import shown
-from resolver.goods.containers.stays import Move
+from resolver.epcis.vocabulary import BLOCK, FORWARD, LIFT, PACK, REGISTER, SCANS
 from resolver.goods.registry import issuing, registries
 from resolver.scans.inputs import MAX_SECONDS_AHEAD
 
-# Ahead of any stored event's id, since this document's events come after those.
-_UNSTORED = 2**62
 _CENTURY = 100 * 365 * 86400
 
 
-def check(spool: Spool, sender: Sender, tick: Callable[[], None]) -> None:
-    """Note each event's error in the spool."""
+class Checker:
+    def __init__(self, spool: Spool, sender: Sender) -> None:
+        self.spool, self.sender = spool, sender
+        self.policy_of: Callable[[str], Policy | None] = cache(self._read_policy)
 
-    @cache
-    def policy_of(gtin: str) -> Policy:
-        return registries.policy_of(registries.find(gtin, sender.organization))
+    def fault_in(self, event: Event) -> str:
+        """The empty string, if it has none."""
+        task = tasks.permitted(event, self.sender)
+        if task.due.keys() == {LIFT}:
+            return ""
+        return (
+            self._unreadable(task) or _untimely(task) or self._against_policy(task) or self._in_itself(task)
+        )
 
-    parents = {event.parent for event in spool.events(AGGREGATION) if event.parent}
-    sender.case_gtins = set(map(gtin_of, parents))
-    for event in spool.events():
-        tick()
-        task = tasks.permitted(event, sender)
-        if fault := _unreadable(task, sender) or _untimely(task) or _against_policy(task, spool, policy_of):
-            spool.fail(event.number, fault)
-    if parents:
-        _check_cycles(parents, spool, sender, tick)
+    def _unreadable(self, task: Task) -> str:
+        """An event that would be skipped anyway is never an error."""
+        event, effects = task.event, meaning_of(task.event).effects
+        unnamed = event.epc_fault or (event.lot_fault if BLOCK in effects else "")
+        if not task.due:
+            return unnamed if task.skipped == NO_SERIALS and any(map(self.sender.may_ever, effects)) else ""
+        reads_packs = self.sender.organization.is_retailer and event.type == OBJECT
+        needs_ilmd = not task.due.keys().isdisjoint((REGISTER, FORWARD, *(SCANS if reads_packs else ())))
+        return unnamed or event.time_fault or (event.ilmd_fault if needs_ilmd else "")
 
+    def _against_policy(self, task: Task) -> str:
+        if task.event.is_declaration or not any(map(self.policy_of, task.due.get(REGISTER, ()))):
+            return ""
+        try:
+            for key, _ in task.keys(self.spool, REGISTER, task.due):
+                if policy := self.policy_of(UnitKey(key).gtin):
+                    issuing.check_format(policy, UnitKey(key).serial)
+        except ValueError as error:
+            return f"GTIN {UnitKey(key).gtin}: {error}"
+        return ""
 
-def _unreadable(task: Task, sender: Sender) -> str:
-    """An event that would be skipped anyway is never an error."""
-    event = task.event
-    if task.due:
-        return event.epc_fault or event.time_fault or (event.ilmd_fault if REGISTER in task.due else "")
-    might_apply = task.skipped == NO_SERIALS and any(map(sender.may_ever, effects_of(event)))
-    return event.epc_fault if might_apply else ""
+    def _in_itself(self, task: Task) -> str:
+        parent = task.event.parent
+        if PACK in task.due and any(parent in piece for piece in self.spool.pieces(task.event)):
+            return f"Packing {shown(parent)} into itself makes a cycle."
+        return ""
+
+    def _read_policy(self, gtin: str) -> Policy | None:
+        policy = registries.policy_of(registries.find(gtin, self.sender.organization))
+        return None if policy == Policy() else policy
 
 
 def _untimely(task: Task) -> str:
@@ -61,45 +77,6 @@ def _untimely(task: Task) -> str:
     return ""
 
 
-def _against_policy(task: Task, spool: Spool, policy_of: Callable[[str], Policy]) -> str:
-    if task.event.is_declaration or all(policy_of(gtin) == Policy() for gtin in task.due.get(REGISTER, ())):
-        return ""
-    try:
-        for key, _ in task.keys(spool, REGISTER):
-            issuing.check_format(policy_of(UnitKey(key).gtin), UnitKey(key).serial)
-    except ValueError as error:
-        return f"GTIN {UnitKey(key).gtin}: {error}"
-    return ""
-
-
-def _check_cycles(parents: set[str], spool: Spool, sender: Sender, tick: Callable[[], None]) -> None:
-    """Only moves of containers are held, so memory grows with the cases and not with their units."""
-    stored = set[Move]()
-    for some in chunks(parents, tasks.KEYS_AT_ONCE):
-        tick()
-        stored.update(store.moves_above(some))
-    owners, ledger = store.owners_in(stored), Ledger(sender.organization)
-    containers = parents | {move.parent for move in stored} | {""}
-
-    def new_moves() -> Iterator[Move]:
-        for events in tasks.batches(spool.without_failed(spool.events(AGGREGATION))):
-            tick()
-            for task in tasks.outstanding(events, sender, ledger):
-                if not (task.skipped or task.event.is_declaration):
-                    task.id = _UNSTORED + task.event.number
-                    yield from packing.moves_of(task, spool, sender)
-
-    new = [move for move in new_moves() if move.child in containers]
-    # A stranger's packings count for nobody else, so they cannot make this document wrong.
-    counting = [
-        move
-        for move in stored
-        if move.packer
-        in (sender.hex, owners.get(UnitKey(move.parent).gtin), owners.get(UnitKey(move.child).gtin))
-        and move.event not in ledger.undone
-    ]
-    for move in cycles.closing(counting, new):
-        text = (
-            f"Packing {shown(move.child)} into {shown(move.parent)} makes a cycle: it would be inside itself."
-        )
-        spool.fail(move.event - _UNSTORED, text)
+def is_storable(event: Event) -> bool:
+    """For an event that is no error because it asks for next to nothing."""
+    return not event.time_fault and 0 <= event.at <= time.time() + _CENTURY

@@ -1,75 +1,136 @@
-"""Registers serials for events, and undoes that."""
+"""Registers what an owner's events commission. The latest word counts, and a blank keeps the one before.
+
+Nearly every serial is commissioned once, and then its row in the registry is the fact, and names its event.
+Only the others get STATEMENT facts. A change by another route replaces those: no declaration undoes that.
+"""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from closient.lib.chunks import chunks
-from resolver.decisions.keys import UnitKey
+from closient.lib.db import sql
+from resolver.decisions.chain.facts import STATEMENT, Fact
+from resolver.decisions.keys import GTIN_LENGTH, UnitKey
 from resolver.epcis import effects
-from resolver.epcis.effects import REGISTER
+from resolver.epcis.filing import bare_fact
 from resolver.epcis.reading.epcs import Printed
 from resolver.epcis.reading.spool import Spool
 from resolver.epcis.senders import Sender
-from resolver.epcis.statements import Histories, News, Said
-from resolver.epcis.tasks import KEYS_AT_ONCE, Task
+from resolver.epcis.tasks import DECLARED, KEYS_AT_ONCE, Task
+from resolver.epcis.vocabulary import REGISTER
+from resolver.goods.chain import store
+from resolver.goods.chain.touching import Backlog
 from resolver.goods.registry import issuing, registries
-from resolver.models import EpcisEvent, Registry
+from resolver.models import ChainFact, EpcisEvent, Registry
+
+_KNOWN = f"""
+    SELECT key FROM resolver_serial WHERE organization_id = %(owner)s AND is_issued AND key = ANY(%(keys)s)
+    UNION ALL
+    SELECT key FROM resolver_chainfact WHERE kind = '{STATEMENT}' AND key = ANY(%(keys)s)
+"""
+_SCANNED = "SELECT key FROM resolver_unit WHERE key = ANY(%(keys)s)"
+
+# By key, the events that commission it, with their lot and dates.
+_News = dict[str, list[tuple[Task, Printed]]]
 
 
 class Commissioning:
-    """Every step may be repeated, and changes nothing the second time."""
+    """In the caller's transaction."""
 
-    def __init__(self, spool: Spool, sender: Sender, tick: Callable[[], None]) -> None:
-        self.spool, self.sender, self.tick = spool, sender, tick
+    def __init__(self, spool: Spool, sender: Sender, backlog: Backlog) -> None:
+        self.spool, self.sender, self.backlog = spool, sender, backlog
 
     def apply(self, tasks: Sequence[Task]) -> None:
-        self._edit((pair for task in tasks for pair in self._commissioned(task)), _add)
+        named = ((task, *pair) for task in tasks for pair in task.keys(self.spool, REGISTER, task.kept))
+        for chunk in chunks(named, KEYS_AT_ONCE):
+            products: dict[str, _News] = defaultdict(dict)
+            for task, key, own in chunk:
+                printed = effects.printed_on(task.event, own)
+                products[key[:GTIN_LENGTH]].setdefault(key, []).append((task, printed))
+            for gtin in sorted(products):
+                with registries.locked(gtin, self.sender.organization) as registry:
+                    self._add(registry, products[gtin])
 
-    def undo(self, event: EpcisEvent, declaration: Task) -> None:
-        said = Said(event.at.timestamp(), event.id, Printed())
-        self._edit(((key, said) for key, _ in declaration.keys(self.spool, REGISTER)), _remove)
+    def revise(self, events: Collection[int], gtins: Collection[str]) -> None:
+        """These events have just been undone or restored. `gtins` are those that the declarations name."""
+        stated = ChainFact.objects.filter(event__in=events, kind=STATEMENT).values_list("key", flat=True)
+        products: dict[str, set[str]] = defaultdict(set, {gtin: set() for gtin in gtins})
+        for key in stated:
+            products[UnitKey(key).gtin].add(key)
+        for gtin in filter(self.sender.owns, sorted(products)):
+            with registries.locked(gtin, self.sender.organization) as registry:
+                rows = registry.serials().filter(commissioning__in=events).values_list("key", flat=True)
+                for keys in chunks(products[gtin].union(rows), KEYS_AT_ONCE):
+                    self._restate(registry, {key: [] for key in keys}, events)
 
-    def _commissioned(self, task: Task) -> Iterator[tuple[str, Said]]:
-        event = task.event
-        usual = Said(event.at, task.id, event.printed)
-        for key, own in task.keys(self.spool, REGISTER):
-            yield key, usual._replace(printed=effects.printed_on(event, own)) if own else usual
+    def _add(self, registry: Registry, news: _News) -> None:
+        keys = sql.array(news)
+        known = {key for (key,) in sql.rows(_KNOWN, owner=registry.organization_id, keys=keys)}
+        issued, events, others = [], {}, {}
+        for key, said in news.items():
+            task, printed = said[0]
+            if len(said) > 1 or key in known or task.skipped == DECLARED:
+                others[key] = said
+            else:
+                issued.append(issuing.Issued(key[GTIN_LENGTH:], *printed))
+                events[key[GTIN_LENGTH:]] = task.id
+        issuing.register(registry, issued, events)
+        self.backlog.touch(key for (key,) in sql.rows(_SCANNED, keys=keys))
+        if others:
+            self._restate(registry, others, ())
 
-    def _edit(self, pairs: Iterable[tuple[str, Said]], change: Callable[[Registry, News], None]) -> None:
-        for chunk in chunks(pairs, KEYS_AT_ONCE):
-            products: dict[str, News] = defaultdict(dict)
-            for key, said in chunk:
-                products[UnitKey(key).gtin].setdefault(key, []).append(said)
-            for gtin, news in products.items():
-                self.tick()
-                serials = [UnitKey(key).serial for key in news]
-                with registries.editing(gtin, self.sender.organization, serials) as registry:
-                    change(registry, news)
+    def _restate(self, registry: Registry, news: _News, changed: Collection[int]) -> None:
+        """Add these statements, and work the serials out from all of theirs."""
+        rows = registry.serials().filter(key__in=news, is_issued=True)
+        registered = {
+            row.key: (Printed(row.lot, row.expiry, row.best_before), row.commissioning) for row in rows
+        }
+        facts = ChainFact.objects.filter(kind=STATEMENT, organization=registry.organization_id)
+        stated: dict[str, list[Fact]] = {key: [] for key in news}
+        for row in facts.filter(key__in=news):
+            fact = Fact(row.at.timestamp(), STATEMENT, self.sender.hex, row.digest, event=row.event)
+            stated[row.key].append(fact._replace(lot=row.lot, dates=row.dates))
+        ids = {fact.event for some in stated.values() for fact in some} | {
+            id for _, id in registered.values()
+        }
+        ids.update(task.id for said in news.values() for task, _ in said)
+        events = EpcisEvent.objects.in_bulk(list(filter(None, ids)))
+        undone = {id for id, event in events.items() if event.is_undone}
+        undone_before, replaced, outcomes = undone.symmetric_difference(changed), [], {}
+        new: dict[Fact, list[str]] = defaultdict(list)
+        for key, some in news.items():
+            before, event = registered.get(key, (None, None))
+            added = [self._statement(events[task.id], printed) for task, printed in some]
+            if _outcome(stated[key], undone_before) != before:
+                replaced.append(key)
+                stated[key] = []
+                added += [self._statement(events.get(event), before)] if before else []
+            for fact in added:
+                new[fact].append(key)
+            if (now := _outcome([*stated[key], *added], undone)) != before:
+                outcomes[key] = now
+        facts.filter(key__in=replaced).delete()
+        store.add(new.items())
+        _set(registry, outcomes)
+        self.backlog.touch(news)
+
+    def _statement(self, event: EpcisEvent | None, printed: Printed) -> Fact:
+        """What another route stored has no event, and comes first."""
+        whose = (event.id, event.at.timestamp(), event.digest, event.name) if event else (0, 0.0, "", "")
+        return bare_fact(STATEMENT, self.sender, *whose)._replace(lot=printed.lot, dates=printed.dates())
 
 
-def _add(registry: Registry, news: News) -> None:
-    histories = Histories(registry, news)
-    first = {
-        UnitKey(key).serial: said[0]
-        for key, said in news.items()
-        if len(said) == 1 and key not in histories.of
-    }
-    issued = (issuing.Issued(serial, *said.printed) for serial, said in first.items())
-    issuing.register(registry, issued, {serial: said.event for serial, said in first.items()})
-    if len(first) < len(news):
-        _register(
-            registry,
-            histories.add({key: said for key, said in news.items() if UnitKey(key).serial not in first}),
+def _outcome(statements: Iterable[Fact], undone: Collection[int]) -> Printed | None:
+    found = None
+    for fact in sorted(statements, key=Fact.order):
+        if fact.event not in undone:
+            found = Printed.load(fact.lot, fact.dates).over(found or Printed())
+    return found
+
+
+def _set(registry: Registry, outcomes: Mapping[str, Printed | None]) -> None:
+    if outcomes:
+        issuing.unregister(registry, [UnitKey(key).serial for key in outcomes])
+        issuing.register(
+            registry, (issuing.Issued(UnitKey(k).serial, *now) for k, now in outcomes.items() if now)
         )
-
-
-def _remove(registry: Registry, wrong: News) -> None:
-    changed = Histories(registry, wrong).remove(wrong)
-    issuing.unregister(registry, [UnitKey(key).serial for key in changed])
-    _register(registry, changed)
-
-
-def _register(registry: Registry, changed: Mapping[str, Printed | None]) -> None:
-    issuing.register(
-        registry, (issuing.Issued(UnitKey(key).serial, *now) for key, now in changed.items() if now)
-    )

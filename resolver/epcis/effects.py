@@ -1,72 +1,118 @@
-"""What each kind of event means here."""
+"""What an event means here, from its type, action, step and dispositions together."""
 
 from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
 
+from resolver.decisions.bans import DESTROYED
+from resolver.decisions.keys import gtin_of
 from resolver.decisions.sightings import RECEIVING, RETURN, SALE, SHIPPING
 from resolver.epcis.reading.epcs import Printed
-from resolver.epcis.reading.events import Event, Piece, gtin_of
+from resolver.epcis.reading.events import Event, Piece
 from resolver.epcis.reading.spool import Spool
-from resolver.goods.containers.store import MOVING
-from resolver.models import BlockReason
+from resolver.epcis.vocabulary import (
+    BLOCK,
+    DISPOSITIONS,
+    LIFT,
+    NOTHING,
+    PACK,
+    REGISTER,
+    SCANS,
+    STEPS,
+    UNPACK,
+    USE_UP,
+    VOID_SHIPPING,
+)
 
-# With the kinds of scan, these are the effects. A report counts them under the same names.
-REGISTER, PACK, UNPACK, BLOCK, VOID_SHIPPING = "registered", "packed", "unpacked", "blocked", "voided"
-SCANS = (RECEIVING, SHIPPING, SALE, RETURN)
-
-OBJECT, AGGREGATION = "objectevent", "aggregationevent"
-_BY_STEP = {
-    "commissioning": REGISTER,
-    "shipping": SHIPPING,
-    "receiving": RECEIVING,
-    "retail_selling": SALE,
-    "dispensing": SALE,
-    "void_shipping": VOID_SHIPPING,
-    "destroying": BLOCK,
-    "decommissioning": BLOCK,
-}
+OBJECT, AGGREGATION, TRANSFORMATION = "objectevent", "aggregationevent", "transformationevent"
 _BY_ACTION = {"ADD": PACK, "DELETE": UNPACK}
-_BLOCKING = (BlockReason.STOLEN, BlockReason.RECALLED)
+# Said of a case or a pallet, these are about the container or its label, and leave its units good.
+_OF_THE_CONTAINER = ("inactive", "needs_replacement")
 
 
-def effects_of(event: Event) -> list[str]:
-    if event.type == "transformationevent":
-        return [REGISTER]
-    if event.type not in (OBJECT, AGGREGATION) and (event.type, event.action) not in (
-        ("transactionevent", "ADD"),
-        ("transactionevent", "OBSERVE"),
-    ):
-        return []
+class Block(NamedTuple):
+    reason: str
+    reaches_inside: bool
+    is_persistent: bool = False
+
+
+class Meaning(NamedTuple):
+    effects: tuple[str, ...] = ()
+    # The step's own kind of scan, if it has one.
+    scan: str = ""
+    blocks: tuple[Block, ...] = ()
+    # The reasons that it unsets by name. A blank one stands for all that are temporary.
+    lifts: tuple[str, ...] = ()
+
+    def reaches_inside(self, effect: str) -> bool:
+        if effect == BLOCK:
+            return any(block.reaches_inside for block in self.blocks)
+        return effect in (RECEIVING, SHIPPING, RETURN, VOID_SHIPPING, LIFT)
+
+
+def meaning_of(event: Event) -> Meaning:
+    return _meaning(event.type, event.action, event.step, event.disposition, event.sets, event.unsets)
+
+
+@lru_cache(maxsize=256)
+def _meaning(
+    type: str, action: str, step: str, disposition: str, sets: tuple[str, ...], unsets: tuple[str, ...]
+) -> Meaning:
+    is_transaction = type == "transactionevent" and action in ("ADD", "OBSERVE")
+    if type not in (OBJECT, AGGREGATION, TRANSFORMATION) and not is_transaction:
+        return Meaning()
+    of_step = _of_step(type, action, step, disposition)
+    blocks = {one: Block(one, one not in _OF_THE_CONTAINER, True) for one in sets if _is(one, BLOCK)}
+    if block := _block_of(type, action, step, disposition):
+        blocks.setdefault(block.reason, block)
+    # To dissolve a case says nothing of the units in it.
+    standing = tuple(block for block in blocks.values() if block.reaches_inside or type != AGGREGATION)
+    lifts = [one for one in unsets if _is(one, BLOCK)]
+    if of_step != REGISTER and not standing and any(_is(one, LIFT) for one in (disposition, *sets)):
+        lifts.append("")
+    may_be_a_return = _is(disposition, RETURN) and of_step in (NOTHING, RECEIVING, SALE) and not standing
     found = [
-        _BY_ACTION.get(event.action) if event.type == AGGREGATION else None,
-        _of_step(event),
-        BLOCK if event.disposition in _BLOCKING else None,
+        _BY_ACTION.get(action) if type == AGGREGATION else None,
+        RETURN if may_be_a_return else of_step,
+        USE_UP if type == TRANSFORMATION else None,
+        BLOCK if standing else None,
+        LIFT if lifts else None,
     ]
-    return list(dict.fromkeys(filter(None, found)))
+    return Meaning(tuple(filter(None, found)), of_step if of_step in SCANS else "", standing, tuple(lifts))
 
 
-def _of_step(event: Event) -> str | None:
-    effect = _BY_STEP.get(event.step)
-    if event.disposition == "returned" and effect not in (BLOCK, VOID_SHIPPING):
-        return RETURN
-    if effect == SALE and event.disposition == "partially_dispensed":
-        return None
-    if effect == REGISTER and event.action == "DELETE":
-        return None
-    # To set up or dissolve a case says nothing of the units in it.
-    if event.step in ("commissioning", "decommissioning") and event.type != OBJECT:
-        return None
-    return effect
+def _is(disposition: str, effect: str) -> bool:
+    return DISPOSITIONS.get(disposition) == effect
 
 
-def block_reason(event: Event) -> str:
-    return event.disposition if event.disposition in _BLOCKING else BlockReason.DESTROYED.value
+def _of_step(type: str, action: str, step: str, disposition: str) -> str:
+    """Apart from a block."""
+    if type == TRANSFORMATION:
+        return REGISTER
+    effect = STEPS.get(step, NOTHING)
+    if not step:
+        effect = SALE if _is(disposition, SALE) else REGISTER if action == "ADD" else NOTHING
+    if effect == REGISTER and (action == "DELETE" or type != OBJECT):
+        return NOTHING
+    return NOTHING if effect == BLOCK or (effect, disposition) == (SALE, "partially_dispensed") else effect
 
 
-def reaches_inside(event: Event, effect: str) -> bool:
-    """Decommissioning a case retires its label, and leaves its units good."""
-    if effect == BLOCK:
-        return event.step != "decommissioning" or event.disposition in _BLOCKING
-    return effect in (*MOVING, VOID_SHIPPING)
+def _block_of(type: str, action: str, step: str, disposition: str) -> Block | None:
+    if _is(disposition, BLOCK):
+        retires_a_label = (step, disposition) == ("decommissioning", DESTROYED)
+        return Block(
+            disposition, step == "destroying" or not (retires_a_label or disposition in _OF_THE_CONTAINER)
+        )
+    if STEPS.get(step) == BLOCK:
+        return Block(DESTROYED, step == "destroying")
+    # Tills write a sale as a DELETE too.
+    is_sale = STEPS.get(step) == SALE or _is(disposition, SALE)
+    return Block(DESTROYED, False) if (type, action) == (OBJECT, "DELETE") and not is_sale else None
+
+
+def is_loose(event: Event) -> bool:
+    """Whether its step, such as `arriving`, only stands in for a plain receiving or shipping."""
+    return STEPS.get(event.step) in {RECEIVING, SHIPPING} - {event.step}
 
 
 def empties_its_parent(event: Event) -> bool:
@@ -75,26 +121,33 @@ def empties_its_parent(event: Event) -> bool:
 
 def gtins_named(event: Event, effect: str) -> dict[str, int]:
     """How many keys of each GTIN the effect is about."""
+    if effect == USE_UP:
+        return event.input_gtins
     if effect in (PACK, UNPACK) and not event.parent:
         return {}
-    if not _names_parent(event, effect):
-        return event.gtins
-    gtin = gtin_of(event.parent)
-    return event.gtins | {gtin: event.gtins.get(gtin, 0) + 1}
+    found = event.gtins
+    for gtin in map(gtin_of, _named_besides(event, effect)):
+        found = found | {gtin: found.get(gtin, 0) + 1}
+    return found
 
 
 def pieces_named(spool: Spool, event: Event, effect: str) -> Iterator[Piece]:
-    if _names_parent(event, effect):
-        yield {event.parent: None}
+    if effect == USE_UP:
+        yield from spool.used_up(event)
+        return
+    if besides := _named_besides(event, effect):
+        yield dict.fromkeys(besides)
     yield from spool.pieces(event)
 
 
-def _names_parent(event: Event, effect: str) -> bool:
+def _named_besides(event: Event, effect: str) -> tuple[str, ...]:
+    """Its parent and its lots, where the effect is about them as well as its EPCs."""
+    lots = event.lots if effect in (BLOCK, LIFT) else ()
     if not event.parent or effect in (PACK, REGISTER):
-        return False
+        return lots
     if effect == UNPACK or (event.action == "DELETE" and effect != RECEIVING):
-        return empties_its_parent(event)
-    return True
+        return (event.parent, *lots) if empties_its_parent(event) else lots
+    return event.parent, *lots
 
 
 def printed_on(event: Event, own: Printed | None) -> Printed:

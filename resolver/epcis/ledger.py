@@ -4,108 +4,127 @@ An event is known by what it says and by its `eventID` together: most have no id
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+from django.db.models import Q
 
 from closient.lib.db import sql
-from orgs.models import Organization
-from resolver.epcis.reading.events import Event, hashed
-from resolver.goods.containers.store import moment
+from resolver.decisions.chain.declarations import Entry, taken_back
+from resolver.epcis.senders import Sender
+from resolver.epcis.tasks import DECLARED, Task
 from resolver.models import EpcisEvent
 
-# By hand, because some packing lines send an event for each serial. The update makes it return every id.
+# By hand, because some packing lines send an event for each serial.
+_STORED = """
+    SELECT digest, name, is_declaration, id, is_applied, is_undone, withheld, batch_id, number, has_old_digest
+    FROM resolver_epcisevent WHERE organization_id = %(sender)s AND digest = ANY(%(digests)s)
+"""
 _ENTER = """
     INSERT INTO resolver_epcisevent (
-        organization_id, digest, name, is_declaration, corrections, at, is_applied, is_undone, withheld)
-    SELECT %(sender)s, digest, name, is_declaration, corrections, to_timestamp(at), false, false, '{}'
+        organization_id, digest, name, is_declaration, corrections, at, withheld, number, batch_id,
+        is_applied, is_undone, has_old_digest)
+    SELECT %(sender)s, digest, name, is_declaration, corrections, to_timestamp(at), withheld, number,
+        %(batch)s, true, false, false
     FROM json_to_recordset(%(events)s) AS new (
-        digest text, name text, is_declaration boolean, corrections text[], at float8)
-    ON CONFLICT (organization_id, digest, name, is_declaration) DO UPDATE SET at = excluded.at
-    RETURNING id, digest, name, is_declaration
+        digest text, name text, is_declaration boolean, corrections text[], at float8,
+        withheld text[], number int)
+    ON CONFLICT (organization_id, digest, name, is_declaration) DO UPDATE
+    SET is_applied = true, withheld = excluded.withheld, number = excluded.number,
+        batch_id = excluded.batch_id
+    RETURNING number, id
 """
 
 
-class Ledger:
-    """One sender's, for one pass over a document. Only `enter` writes."""
+def outstanding(tasks: Sequence[Task], sender: Sender) -> list[Task]:
+    """Those that have something to write. The others are marked as skipped, unless this job wrote them."""
+    digests = {digest for task in tasks for digest in (task.event.digest, task.event.old_digest)}
+    rows = sql.rows(_STORED, sender=sender.organization.id, digests=sql.array(digests))
+    if not rows:
+        return list(tasks)
+    stored, old = {row[:3]: row[3:-1] for row in rows}, {row[0] for row in rows if row[-1]}
+    found = []
+    for task in tasks:
+        event = task.event
+        if event.old_digest in old:
+            event.digest = event.old_digest
+        if row := stored.get((event.digest, event.name, event.is_declaration)):
+            task.id, is_applied, is_undone, withheld, *place = row
+            if is_applied and place == [sender.batch_id, event.number]:
+                continue
+            if is_applied:
+                task.skipped = task.skipped or (DECLARED if is_undone else "")
+                task.narrow_to(withheld)
+        if task.kept:
+            found.append(task)
+    return found
 
-    def __init__(self, organization: Organization) -> None:
-        self.organization = organization
-        self.stored: dict[str, list[EpcisEvent]] = {}
-        # This document's declarations by digest, and the ids of the stored events that they undo.
-        self.declared: dict[str, list[EpcisEvent]] = defaultdict(list)
-        self.undone: set[int] = set()
 
-    def load(self, events: Iterable[Event]) -> None:
-        """Before asking about these events."""
-        self.stored = defaultdict(list)
-        for row in EpcisEvent.objects.filter(
-            organization=self.organization, digest__in={e.digest for e in events}
-        ):
-            self.stored[row.digest].append(row)
+def enter(tasks: Sequence[Task], sender: Sender) -> None:
+    """Gives them their ids."""
+    new = [
+        {
+            "digest": task.event.digest,
+            "name": task.event.name,
+            "is_declaration": task.event.is_declaration,
+            "corrections": task.event.corrections,
+            "at": task.event.at,
+            "withheld": task.withheld,
+            "number": task.event.number,
+        }
+        for task in tasks
+    ]
+    # Two events that release 1.1.0 could not tell apart are one.
+    first = {(row["digest"], row["name"], row["is_declaration"]): row for row in reversed(new)}
+    events = sql.json(list(first.values())[::-1])
+    ids = dict(sql.rows(_ENTER, sender=sender.organization.id, batch=sender.batch_id, events=events))
+    for task, row in zip(tasks, new, strict=True):
+        task.id = ids[first[row["digest"], row["name"], row["is_declaration"]]["number"]]
 
-    def may_know(self, event: Event) -> bool:
-        """False for nearly every new event, and quicker than asking for its row."""
-        return bool(event.is_declaration or event.digest in self.stored or event.digest in self.declared)
 
-    def row_of(self, event: Event) -> EpcisEvent:
-        """As stored, or else a new one."""
-        name = _name(event.event_id)
-        for row in self.stored[event.digest]:
-            if (row.name, row.is_declaration) == (name, event.is_declaration):
-                return row
-        return EpcisEvent(
-            organization_id=self.organization.id,
-            digest=event.digest,
-            name=name,
-            is_declaration=event.is_declaration,
-            corrections=[_name(event_id) for event_id in event.corrections],
-            at=moment(event.at),
+def judge(tasks: Sequence[Task], sender: Sender) -> set[int]:
+    """Weigh the sender's declarations again. Returns the stored events that this undoes or restores."""
+    own = EpcisEvent.objects.filter(organization=sender.organization)
+    if not (tasks and own.filter(is_declaration=True).exists()):
+        return set()
+    # A dry run enters no events.
+    entries = {t.id or -t.event.number: t for t in tasks}
+    asked = [Entry(id, t.event.digest, t.event.name, t.event.at) for id, t in entries.items()]
+    rows = _related(asked, sender)
+    events = [_entry(row) for row in rows if not row.is_declaration] + [one for one in asked if one.id < 0]
+    alike = defaultdict(list)
+    for event in events:
+        alike[event.digest].append(event)
+        alike[event.name and f"{event.name} {event.at}"].append(event)
+    undone: set[int] = set()
+    for one in (_entry(row) for row in rows if row.is_declaration):
+        taken = taken_back(one, [*alike[one.digest], *alike[f"{one.name} {one.at}"]])
+        undone |= taken
+        if one.id in entries:
+            entries[one.id].undoes = len(taken)
+    for id in undone & entries.keys():
+        entries[id].skipped = DECLARED
+    changed = {row.id for row in rows if row.is_undone != (row.id in undone)}
+    own.filter(id__in=changed & undone).update(is_undone=True)
+    own.filter(id__in=changed - undone).update(is_undone=False)
+    return changed
+
+
+def _related(entries: Sequence[Entry], sender: Sender) -> list[EpcisEvent]:
+    """All that share a digest, or an id and a time, with these or with one another."""
+    found: dict[int, EpcisEvent] = {}
+    while entries:
+        named = [entry for entry in entries if entry.name]
+        times = {datetime.fromtimestamp(entry.at, UTC) for entry in named}
+        by_name = Q(name__in={entry.name for entry in named}, at__in=times) & ~Q(name="")
+        rows = EpcisEvent.objects.filter(
+            Q(digest__in={entry.digest for entry in entries}) | by_name, organization=sender.organization
         )
-
-    def is_declared_wrong(self, row: EpcisEvent) -> bool:
-        others = [*self.stored[row.digest], *self.declared.get(row.digest, ())]
-        is_repeated = any(other.is_declaration and _repeats(other, row) for other in others)
-        return row.is_undone or row.id in self.undone or is_repeated
-
-    def declare(self, declaration: EpcisEvent) -> list[EpcisEvent]:
-        """The stored events that it undoes. One that repeats its event loosely needs that event's id."""
-        self.declared[declaration.digest].append(declaration)
-        found = [
-            row
-            for row in self.stored[declaration.digest]
-            if not row.is_declaration and _repeats(declaration, row)
-        ]
-        if not found and declaration.name:
-            named = EpcisEvent.objects.filter(
-                organization=self.organization, name=declaration.name, at=declaration.at
-            )
-            found = list(named.filter(is_declaration=False).exclude(name="")[:2])
-            found = found if len(found) == 1 else []
-        self.undone.update(row.id for row in found)
-        return found
-
-    def enter(self, events: Sequence[Event]) -> list[int]:
-        """Store them as not yet applied, so that their effects can name them. Returns their ids."""
-        new = [
-            {
-                "digest": event.digest,
-                "name": _name(event.event_id),
-                "is_declaration": event.is_declaration,
-                "corrections": list(map(_name, event.corrections)),
-                "at": event.at,
-            }
-            for event in events
-        ]
-        rows = sql.rows(_ENTER, sender=self.organization.id, events=sql.json(new))
-        ids = {(digest, name, is_declaration): id for id, digest, name, is_declaration in rows}
-        return [ids[row["digest"], row["name"], row["is_declaration"]] for row in new]
+        new = {row.id: row for row in rows if row.id not in found}
+        found |= new
+        entries = list(map(_entry, new.values()))
+    return list(found.values())
 
 
-def _name(event_id: str) -> str:
-    return event_id and hashed(event_id)
-
-
-def _repeats(declaration: EpcisEvent, event: EpcisEvent) -> bool:
-    """For two with one digest. A correction may differ from the wrong event only by its id."""
-    if declaration.name and event.name:
-        return declaration.name == event.name
-    return event.name not in declaration.corrections
+def _entry(row: EpcisEvent) -> Entry:
+    return Entry(row.id, row.digest, row.name, row.at.timestamp(), row.corrections)

@@ -4,13 +4,17 @@ from collections import Counter
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
+from resolver.decisions.keys import shown
+from resolver.decisions.sightings import Sighting
+from resolver.decisions.verdict import Verdict
+
 MOST_LISTED = 100
 VALIDATION, IMPLEMENTATION = "epcisException:ValidationException", "epcisException:ImplementationException"
 
 
 @dataclass
 class Report:
-    # How many of the sorted events are done with. An interrupted job goes on from here.
+    # How many events have been stored.
     position: int = 0
     total: int = 0
     events_applied: int = 0
@@ -21,6 +25,9 @@ class Report:
     skipped_epcs: Counter[str] = field(default_factory=Counter)
     without_lot: int = 0
     without_lot_examples: list[str] = field(default_factory=list)
+    # Sales and receivings whose decision is not `sell`.
+    flagged: int = 0
+    flagged_examples: list[dict[str, Any]] = field(default_factory=list)
     error_count: int = 0
     errors: list[dict[str, Any]] = field(default_factory=list)
 
@@ -28,6 +35,18 @@ class Report:
     def load(cls, stored: dict[str, Any]) -> Self:
         counters = {one.name for one in fields(cls) if one.default_factory is Counter}
         return cls(**{name: Counter(value) if name in counters else value for name, value in stored.items()})  # type: ignore[arg-type]
+
+    def clear(self) -> None:
+        vars(self).update(vars(Report()))
+
+    def add_flagged(self, event: int, scan: Sighting, verdict: Verdict) -> None:
+        """A unit that was scanned inside a container is named by that container."""
+        self.flagged += 1
+        if len(self.flagged_examples) < MOST_LISTED:
+            which = {"container": shown(scan.container)} if scan.container else {"serial": scan.key.serial}
+            reasons = [{"type": one.type, "description": one.description} for one in verdict.reasons]
+            about = {"event": event, "kind": scan.kind, "gtin": scan.key.gtin, **which, "lot": verdict.lot}
+            self.flagged_examples.append({**about, "decision": verdict.decision, "reasons": reasons})
 
     def add_error(self, detail: str, event: int | None = None, type: str = VALIDATION) -> None:
         """`event` is its number in the document, from 1."""
@@ -52,5 +71,10 @@ class Report:
         if self.without_lot:
             parts.append(
                 f"{self.without_lot} serials came with no lot, such as {self.without_lot_examples[0]}."
+            )
+        if self.flagged:
+            reasons = sorted({one["type"] for scan in self.flagged_examples for one in scan["reasons"]})
+            parts.append(
+                f"{self.flagged} sales and receivings should not have gone on: {', '.join(reasons)}."
             )
         return " ".join(parts)

@@ -30,6 +30,27 @@ class WithoutLot(Schema):
     examples: list[str] = Field(description="The first 100.")
 
 
+class FlagReason(Schema):
+    type: str
+    description: str
+
+
+class FlaggedScan(Schema):
+    event: int = Field(description="Its number in the document, from 1.")
+    kind: Literal["sale", "receiving"]
+    gtin: str
+    serial: str | None = Field(None, description="If the event names the unit itself.")
+    container: str | None = Field(None, description="Otherwise, what the event names.")
+    lot: str
+    decision: str
+    reasons: list[FlagReason]
+
+
+class FlaggedScans(Schema):
+    count: int = Field(description="The sales and receivings whose decision is not `sell`.")
+    examples: list[FlaggedScan] = Field(description="The first 100.")
+
+
 class CaptureJob(Schema):
     captureID: ShortId = Field(description="Also the `batch_id` of its scans.")
     createdAt: datetime
@@ -43,6 +64,7 @@ class CaptureJob(Schema):
     skipped: dict[str, int] = Field(description="Events, by reason.")
     skippedEpcs: dict[str, int] = Field(description="EPCs left out of events that applied, by reason.")
     serialsWithoutLot: WithoutLot
+    flaggedScans: FlaggedScans
 
 
 class Paging(Schema):
@@ -70,4 +92,5 @@ def job_of(capture: Capture) -> dict[str, Any]:
         "skipped": +report.skipped,
         "skippedEpcs": +report.skipped_epcs,
         "serialsWithoutLot": {"count": report.without_lot, "examples": report.without_lot_examples},
+        "flaggedScans": {"count": report.flagged, "examples": report.flagged_examples},
     }

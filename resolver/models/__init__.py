@@ -1,5 +1,6 @@
 from resolver.models.cases import Case, CaseEvent, CaseShop, Cause
-from resolver.models.epcis import Capture, ContainerScan, EpcisEvent, Packing, SerialStatement, ShippingVoid
+from resolver.models.chain import ChainFact, Stay, Touched
+from resolver.models.epcis import Capture, EpcisEvent
 from resolver.models.links import Link
 from resolver.models.recalls import Recall, RecallEvent, RecallStatus, Severity, WithdrawalStamp
 from resolver.models.registry import BlockReason, LotBlock, LotExpiry, Registry, Serial, SerialBlock, Slip
@@ -15,7 +16,7 @@ __all__ = [
     "CaseEvent",
     "CaseShop",
     "Cause",
-    "ContainerScan",
+    "ChainFact",
     "Delivery",
     "DeliveryStatus",
     "EpcisEvent",
@@ -23,7 +24,6 @@ __all__ = [
     "LotBlock",
     "LotExpiry",
     "OwnerDay",
-    "Packing",
     "ProductDay",
     "Recall",
     "RecallEvent",
@@ -32,12 +32,12 @@ __all__ = [
     "Scan",
     "Serial",
     "SerialBlock",
-    "SerialStatement",
     "Severity",
-    "ShippingVoid",
     "Shop",
     "Slip",
+    "Stay",
     "TotalDay",
+    "Touched",
     "Unit",
     "Watermark",
     "Webhook",

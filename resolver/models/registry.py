@@ -20,6 +20,16 @@ class BlockReason(models.TextChoices):
     STOLEN = "stolen"
     DESTROYED = "destroyed"
     RECALLED = "recalled"
+    DISPOSED = "disposed"
+    EXPIRED = "expired"
+    USED_UP = "used_up"
+    DAMAGED = "damaged"
+    INACTIVE = "inactive"
+    NEEDS_REPLACEMENT = "needs_replacement"
+    NO_PEDIGREE_MATCH = "no_pedigree_match"
+    NON_CONFORMANT = "non_conformant"
+    NON_SELLABLE_OTHER = "non_sellable_other"
+    UNAVAILABLE = "unavailable"
 
 
 class Registry(models.Model):
@@ -78,6 +88,7 @@ class Serial(UnitKeyed):
     is_issued = models.BooleanField()
     lot = models.TextField(blank=True, db_collation="C")
     expiry = models.DateField(null=True)
+    best_before = models.DateField(null=True)
     blocked_reason = models.TextField(choices=BlockReason, blank=True)
     blocked_at = models.DateTimeField(null=True)
     is_exempt = models.BooleanField(db_default=False, help_text="Shoppers' scans alone never flag it.")
@@ -98,10 +109,10 @@ class Serial(UnitKeyed):
 
 
 class SerialBlock(models.Model):
-    """One block of a serial, or of a container. `Serial.blocked_reason` shows one of those that stand."""
+    """One block of a serial or of a lot. `Serial.blocked_reason` and LotBlock list those that stand."""
 
-    id = models.BigAutoField(primary_key=True)
-    key = models.TextField(db_collation="C")
+    pk = models.CompositePrimaryKey("key", "organization_id", "reason", "event")
+    key = models.TextField(db_collation="C", help_text="A unit's, or a lot's.")
     organization = models.ForeignKey(
         Organization, models.DO_NOTHING, db_constraint=False, db_index=False, related_name="+"
     )
@@ -109,24 +120,14 @@ class SerialBlock(models.Model):
     at = models.DateTimeField(help_text="Its event's time, if it has one.")
     created_at = models.DateTimeField(default=timezone.now)
     event = models.BigIntegerField(default=0, help_text="An EpcisEvent's id, or 0 for another route.")
-    container = models.TextField(blank=True, db_collation="C", help_text="What the event named, if not this.")
-    reaches_inside = models.BooleanField(default=False)
     is_lifted = models.BooleanField(default=False, help_text="It is kept, so that its event cannot renew it.")
-
-    class Meta:
-        indexes = [models.Index(fields=["event", "container"], condition=~Q(event=0), name="block_by_event")]
-        constraints = [
-            models.UniqueConstraint(
-                fields=["key", "organization", "reason", "event", "container"], name="a_block_counts_once"
-            )
-        ]
 
     def __str__(self) -> str:
         return f"{self.key} as {self.reason}"
 
 
 class LotBlock(models.Model):
-    """It covers the serials that are registered in the lot, and every code that carries it."""
+    """A blocked lot, for lists to join. It covers its registered serials and each code that has it."""
 
     gtin = models.CharField(max_length=14, db_collation="C")
     # Not enforced by the database: Citus copies this table to its workers, which hold no organizations.

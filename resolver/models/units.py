@@ -96,6 +96,7 @@ class Scan(models.Model):
     cancels = models.TextField(blank=True, db_default="")
     batch_id = models.UUIDField(null=True)
     container = models.TextField(blank=True, db_default="", help_text="What was scanned, if not the unit.")
+    is_derived = models.BooleanField(db_default=False, help_text="It follows from the supply chain's facts.")
     alerted = models.BooleanField(help_text="The answer to this scan was not authentic.")
 
     class Meta:
@@ -107,7 +108,6 @@ class Scan(models.Model):
                 name="scan_by_retailer",
             ),
             models.Index(fields=["batch_id"], condition=Q(batch_id__isnull=False), name="scan_by_batch"),
-            models.Index(fields=["container"], condition=~Q(container=""), name="scan_by_container"),
             BrinIndex(fields=["received_at"], autosummarize=True, name="scan_by_arrival"),
         ]
         constraints = [

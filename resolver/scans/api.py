@@ -58,7 +58,7 @@ def begin_code(request: HttpRequest) -> Pending:
 
 def begin_check(request: HttpRequest) -> Pending:
     caller, query = require_caller(request), _query(request)
-    unit = UnitId.from_code(query.get("code"), needs_serial=False)
+    unit = UnitId.from_any_code(query.get("code"), needs_serial=False)
     return verifying.advise(request, *_with_link_query(request, query, unit), caller)
 
 
@@ -105,7 +105,7 @@ def verify_code(request: HttpRequest) -> HttpResponse:
     "/check", response={200: schemas.Advice, 422: schemas.ScanError}, openapi_extra=schemas.check_docs()
 )
 def check_pack(request: HttpRequest) -> HttpResponse:
-    """Tell a till to `sell`, `review` or `stop`, for any product code: a plain EAN, a lot or a unit.
+    """Tell a till to `sell`, `review` or `stop`, for a plain EAN, a lot, a unit, a case or an SSCC.
 
     It looks at recalls, blocks and the pack's dates, and verifies and records a unit as `/verify` does.
     """

@@ -4,7 +4,9 @@ import uuid
 from datetime import datetime
 from typing import Annotated, Any, Self
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, Value
+from django.db.models.functions import Trim, Upper
+from django.db.models.lookups import Exact
 from django.http import HttpResponse
 from ninja import Field, Query, Router, Schema
 from pydantic import AfterValidator, ConfigDict, StrictBool, model_validator
@@ -17,12 +19,16 @@ from closient.lib.web.schemas import Moment, storable
 from orgs.auth import KeyedRequest, editor_key, manager_key
 from orgs.callers import ActingOrg
 from orgs.locations import GlnText
+from orgs.models import Organization
 from resolver.cases.schemas import ScanKind
-from resolver.goods.containers.keys import shown
-from resolver.models import ContainerScan, Scan
+from resolver.decisions.chain.facts import STATEMENT
+from resolver.decisions.keys import shown
+from resolver.decisions.packs import folded
+from resolver.models import ChainFact, Scan, Serial
 from resolver.models.units import serial_in
-from resolver.scans import retractions, schemas, taking_back, verifying
+from resolver.scans import retractions, schemas, verifying
 from resolver.scans.inputs import MAX_EVENT_ID_LENGTH
+from resolver.scans.retractions import Selection
 from resolver.scans.shops.api import RETAILER
 
 router = Router()
@@ -36,6 +42,7 @@ class ScanFilters(PageParams):
     gln: GlnText | None = None
     gtin: str | None = Field(None, pattern=r"^[0-9]{8,14}$")
     serial: Text | None = None
+    lot: Text | None = Field(None, description="As it was scanned, or else as it is on record for the unit.")
     kind: Text | None = None
     alerted: bool = Field(False, description="Only those whose answer was not `authentic`.")
     since: Moment | None = Field(None, description="By `scanned_at`. Both ends are included.")
@@ -44,7 +51,9 @@ class ScanFilters(PageParams):
 
 class OwnScan(Schema):
     gtin: str
-    serial: str = Field(description="Empty for a unit that was scanned through its `container`.")
+    serial: str = Field(
+        description="Empty for a unit scanned through its `container`, unless you asked for its serial."
+    )
     container: str = Field(description="The case or pallet that was scanned in its place, if any.")
     kind: ScanKind | str
     scanned_at: datetime
@@ -61,7 +70,7 @@ class OwnScan(Schema):
     @staticmethod
     def resolve_serial(scan: Scan) -> str:
         """Whoever can read a pallet's label must not learn its serials."""
-        return "" if scan.container else scan.serial
+        return "" if scan.container and not getattr(scan, "names_serial", False) else scan.serial
 
     @staticmethod
     def resolve_container(scan: Scan) -> str:
@@ -98,25 +107,41 @@ class Retracted(Schema):
     retracted: int
 
 
-def _filters(named: ScanFilters | Retraction, **more: Any) -> dict[str, Any]:
-    wanted = {"batch_id": named.batch_id, "gln": named.gln, **more}
-    wanted |= {"scanned_at__gte": named.since, "scanned_at__lte": named.until}
-    return {name: value for name, value in wanted.items() if value}
-
-
-def _own(request: KeyedRequest, named: ScanFilters | Retraction, **more: Any) -> QuerySet[Scan]:
+def _retailer(request: KeyedRequest) -> Organization:
     if not request.auth.organization.is_retailer:
         raise Forbidden("Only a retailer has scans of its own.")
-    return retractions.of(request.auth.organization).filter(**_filters(named, **more))
+    return request.auth.organization
 
 
 def matching(request: KeyedRequest, filters: ScanFilters) -> QuerySet[Scan]:
-    gtin = filters.gtin and filters.gtin.zfill(14)
-    more = {"event_id": filters.event_id, "kind": filters.kind, "alerted": filters.alerted}
-    rows = _own(request, filters, unit__key__startswith=gtin, **more)
-    if filters.serial:
-        rows = rows.alias(unit_serial=serial_in("unit_id")).filter(unit_serial=filters.serial, container="")
-    return rows.order_by("-scanned_at", "unit_id", "-number")
+    event_ids = [filters.event_id] if filters.event_id else []
+    selection = Selection(filters.batch_id, event_ids, filters.gln, filters.since, filters.until)
+    wanted = {
+        "unit__key__startswith": filters.gtin and filters.gtin.zfill(14),
+        "kind": filters.kind,
+        "alerted": filters.alerted,
+        "unit_serial": filters.serial,
+    }
+    rows = retractions.of(_retailer(request)).alias(unit_serial=serial_in("unit_id"))
+    rows = rows.filter(selection.of_scans(), **{name: value for name, value in wanted.items() if value})
+    if filters.lot:
+        rows = rows.filter(_in_lot(filters.lot, request.auth.organization))
+    return rows.annotate(names_serial=Value(bool(filters.serial))).order_by(
+        "-scanned_at", "unit_id", "-number"
+    )
+
+
+def _in_lot(lot: str, retailer: Organization) -> Q:
+    """By the scan's own lot, or else by the registry, a forwarded file or the retailer's other scans."""
+    is_it = Q(Exact(Upper(Trim("lot")), folded(lot)))
+    on_record = (
+        Exists(Serial.objects.filter(is_it, key=OuterRef("unit_id"))),
+        Exists(
+            ChainFact.objects.filter(is_it, key=OuterRef("unit_id"), organization=retailer, kind=STATEMENT)
+        ),
+        Exists(retractions.of(retailer).filter(is_it, unit_id=OuterRef("unit_id"))),
+    )
+    return is_it | Q(lot="") & Q(*on_record, _connector=Q.OR)
 
 
 @router.post("/scans", response=schemas.ScanResults, auth=editor_key)
@@ -141,10 +166,9 @@ def retract_scans(request: KeyedRequest, body: Retraction) -> dict[str, int]:
 
     With `dry_run`, it only counts them.
     """
-    retailer = request.auth.acting_for(body)
-    by_id = {"event_id__in": body.event_ids and list(map(str, body.event_ids))}
-    scans = _own(request, body, **by_id)
-    if body.dry_run:
-        return {"retracted": retractions.retract(retailer, scans, "", dry_run=True)}
-    of_containers = ContainerScan.objects.filter(retailer=retailer, **_filters(body, **by_id))
-    return {"retracted": taking_back.take_back(retailer, scans, of_containers, body.reason or "")}
+    request.auth.acting_for(body)
+    selection = Selection(
+        body.batch_id, list(map(str, body.event_ids or ())), body.gln, body.since, body.until
+    )
+    count = retractions.retract(_retailer(request), selection, body.reason or "", dry_run=bool(body.dry_run))
+    return {"retracted": count}

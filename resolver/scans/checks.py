@@ -8,9 +8,11 @@ from django.http import HttpRequest, HttpResponse
 
 from orgs import limits
 from resolver.cases import harvests
+from resolver.decisions.contents import Summary
+from resolver.decisions.keys import is_unit
 from resolver.decisions.sightings import Sighting
 from resolver.decisions.verdict import Verdict
-from resolver.scans import recording
+from resolver.scans import goods_in, recording
 from resolver.scans.shops.placing import placed
 
 
@@ -25,10 +27,23 @@ class Check:
     # Filled in by `settle`. A call past its limit gets no verdict.
     number_in_window: int = 0
     verdict: Verdict | None = None
+    # Filled in by `look_inside`.
+    contents: Summary | None = None
 
     @property
     def is_allowed(self) -> bool:
         return self.allowance is None or self.number_in_window <= self.allowance.limit.calls
+
+    @property
+    def needs_the_chain(self) -> bool:
+        """Whether `look_inside` has work to do, which may be long."""
+        if not (self.scan.retailer and self.is_allowed):
+            return False
+        if self.verdict is None:
+            return not is_unit(self.scan.key)
+        return self.verdict.holds_units or (
+            self.is_recorded and recording.awaits_reconciling(self.scan, self.verdict)
+        )
 
 
 class Pending(NamedTuple):
@@ -39,6 +54,7 @@ class Pending(NamedTuple):
 
     def finish(self) -> HttpResponse:
         settle([self.check])
+        look_inside(self.check)
         return self.reply()
 
 
@@ -47,11 +63,18 @@ def settle(checks: Sequence[Check]) -> None:
     _count(checks)
     unsettled = [check for check in checks if check.is_allowed and check.verdict is None]
     _place(unsettled)
+    unsettled = [check for check in unsettled if is_unit(check.scan.key)]
     _look_up([check for check in unsettled if not check.is_recorded])
     _record([check for check in unsettled if check.is_recorded])
     for check in checks:
         if check.is_recorded and check.scan.shopper and check.verdict:
             harvests.check(check.scan, check.verdict.registration.owner, check.number_in_window)
+
+
+def look_inside(check: Check) -> None:
+    """After `settle`, for a case or a pallet. It may be repeated."""
+    if check.needs_the_chain:
+        check.contents = goods_in.finish(check.scan, check.verdict, is_recorded=check.is_recorded)
 
 
 def _count(checks: Sequence[Check]) -> None:

@@ -14,10 +14,9 @@ from closient.gs1.ssccs import find_sscc
 from closient.lib.web.schemas import day, moment
 from orgs.callers import Caller
 from orgs.locations import Location, LocationError
-from resolver.decisions.keys import UnitKey
+from resolver.decisions.keys import SSCC, UnitKey
 from resolver.decisions.packs import BLANK, Pack, folded, month
 from resolver.decisions.sightings import CONSUMER, RETAIL_KINDS, SALE, VOID, Sighting
-from resolver.goods.containers.keys import SSCC
 
 MAX_EVENT_ID_LENGTH = 200
 MAX_SECONDS_AHEAD = 3600
@@ -41,10 +40,12 @@ class UnitId(NamedTuple):
     gtin: str
     serial: str
     pack: Pack = BLANK
+    # A pallet's or a parcel's, in place of the GTIN and serial.
+    sscc: str = ""
 
     @property
     def key(self) -> UnitKey:
-        return UnitKey.of(self.gtin, self.serial)
+        return UnitKey(SSCC + self.sscc) if self.sscc else UnitKey.of(self.gtin, self.serial)
 
     @classmethod
     def parse(cls, gtin: object, serial: object) -> "UnitId":
@@ -70,14 +71,30 @@ class UnitId(NamedTuple):
             raise Unusable("invalid_code", str(error)) from None
 
     @classmethod
+    def from_any_code(cls, code: object, *, needs_serial: bool) -> "UnitId":
+        """A unit, or else an SSCC, or else a product. A pallet's label may name its product as well."""
+        try:
+            unit = cls.from_code(code, needs_serial=needs_serial)
+        except Unusable:
+            if sscc := _sscc_in(code):
+                return cls("", "", sscc=sscc)
+            raise
+        with suppress(Unusable):
+            if not unit.serial and (sscc := _sscc_in(code)):
+                return cls("", "", sscc=sscc)
+        return unit
+
+    @classmethod
     def from_item(cls, item: object) -> "UnitId":
         if not isinstance(item, dict):
             raise Unusable("invalid_code", "Each scan is an object with code, or with gtin and serial.")
         code, gtin, serial = item.get("code"), item.get("gtin"), item.get("serial")
         if not code and (gtin is not None or serial is not None):
             return cls.parse(gtin, serial)
+        if not (gtin or serial):
+            return cls.from_any_code(code, needs_serial=True)
         unit = cls.from_code(code)
-        if (gtin or serial) and cls.parse(gtin or unit.gtin, serial or unit.serial).key != unit.key:
+        if cls.parse(gtin or unit.gtin, serial or unit.serial).key != unit.key:
             raise Unusable("invalid_code", "code names a different unit from gtin and serial.")
         return unit
 
@@ -103,6 +120,13 @@ class UnitId(NamedTuple):
             has_unreadable_date=self.pack.has_unreadable_date or is_unreadable,
         )
         return self._replace(pack=pack)
+
+
+def _sscc_in(code: object) -> str | None:
+    try:
+        return find_sscc(code) if isinstance(code, str) else None
+    except Gs1Error as error:
+        raise Unusable("invalid_code", str(error)) from None
 
 
 def _lot(value: object) -> str:
@@ -161,32 +185,11 @@ def retail_sighting(
     )
 
 
-def batch_item(
-    item: Any, caller: Caller, now: float, batch_id: UUID | None
-) -> tuple[UnitId | None, Sighting]:
-    """An SSCC is no unit, and only a batch takes one."""
-    try:
-        unit = UnitId.from_item(item).with_pack(item)
-    except Unusable:
-        if not (key := _sscc_key(item)):
-            raise
-        return None, retail_sighting(UnitId("", ""), item, caller, now, batch_id)._replace(
-            key=key, container=key
-        )
+def batch_item(item: Any, caller: Caller, now: float, batch_id: UUID | None) -> tuple[UnitId, Sighting]:
+    unit = UnitId.from_item(item).with_pack(item)
     if not item.keys().isdisjoint(DATE_AIS):
         unit = unit.with_dates([(ai, str(item[ai])) for ai in DATE_AIS if item.get(ai)])
     return unit, retail_sighting(unit, item, caller, now, batch_id)
-
-
-def _sscc_key(item: object) -> UnitKey | None:
-    code = (
-        item.get("code") if isinstance(item, dict) and not (item.get("gtin") or item.get("serial")) else None
-    )
-    try:
-        sscc = find_sscc(code) if isinstance(code, str) else None
-    except Gs1Error as error:
-        raise Unusable("invalid_code", str(error)) from None
-    return UnitKey(SSCC + sscc) if sscc else None
 
 
 def _somewhere(where: Location | None) -> Location | None:

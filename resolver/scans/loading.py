@@ -47,14 +47,22 @@ class Loaded:
         upc_e = self.units[scan.pack.upc_e] if scan.pack.upc_e else None
         lot_expiry = self._lot_expiry(scan) if self._lot_expiries else None
         if not scan.is_typed or (scan.retailer and unit.registration.is_listed):
-            return Facts(unit, scan.zone, (), "", lot_expiry, upc_e)
+            return Facts(unit, scan.retailer, scan.zone, (), "", lot_expiry, upc_e)
         guesses = self._guesses[scan.key, scan.pack.lot]
         found = () if self.units.keys().isdisjoint(guesses) else self._lookalikes(scan, guesses)
         slip = lookalikes.slip_in(unit, found) if scan.retailer else ""
         if slip and scan.key.serial and self._senders_of(scan.key) - {scan.retailer}:
             # Two retailers' scanners do not slip alike, so the serial is really printed that way.
             slip = ""
-        return Facts(unit, scan.zone, () if unit.registration.is_listed else found, slip, lot_expiry, upc_e)
+        return Facts(
+            unit,
+            scan.retailer,
+            scan.zone,
+            () if unit.registration.is_listed else found,
+            slip,
+            lot_expiry,
+            upc_e,
+        )
 
     def note_sender(self, scan: Sighting, facts: Facts) -> None:
         """For a scan that is recorded or refused. A look-up never counts."""
@@ -137,4 +145,4 @@ def _matters(scan: Sighting, unit: StoredUnit, other: StoredUnit) -> bool:
     if not scan.retailer:
         types = other.judge().types if other.bans or other.state.marks else []
         return bool(types) and not set(types) <= set(unit.judge().types)
-    return other.registration.is_listed or bool(other.judge().reasons)
+    return other.registration.is_listed or bool(other.judge(scan.retailer).reasons)

@@ -6,10 +6,11 @@ from functools import lru_cache
 from typing import Any
 
 from orgs.callers import Caller, organization_name
-from resolver.decisions.contents import Summary
+from resolver.decisions.contents import Group, Summary
 from resolver.decisions.facts import Finding
+from resolver.decisions.keys import shown
 from resolver.decisions.policy import Registration
-from resolver.decisions.reasons import AUTHENTIC
+from resolver.decisions.reasons import AUTHENTIC, REASONS, STOP
 from resolver.decisions.sightings import CONSUMER_RANK, Event
 from resolver.decisions.verdict import Verdict
 from resolver.scans.inputs import UnitId
@@ -32,25 +33,44 @@ def minimal(unit: UnitId, verdict: Verdict, now: float) -> dict[str, Any]:
     }
 
 
-def full(unit: UnitId, verdict: Verdict, now: float, reader: Caller) -> dict[str, Any]:
+def full(
+    unit: UnitId, verdict: Verdict, now: float, reader: Caller, contents: Summary | None = None
+) -> dict[str, Any]:
     payload = minimal(unit, verdict, now)
     payload["scanHistory"] = _history(verdict)
     payload["anomalies"] = [anomaly(finding) for finding in verdict.anomalies]
     payload["decision"], payload["reasons"] = verdict.decision, _reasons(verdict.reasons)
     if verdict.registration.owner == reader.organization_hex:
         payload["registration"] = registration(verdict.registration)
-    return payload
+    return payload | of_contents(contents) if contents else payload
 
 
 def of_contents(summary: Summary) -> dict[str, Any]:
     """What a container's result has beside its own verification, or in place of it."""
     return {
-        "recommendation": _RECOMMENDATIONS[summary.is_authentic],
+        "recommendation": _RECOMMENDATIONS[summary.may_proceed],
         "decision": summary.decision,
-        "reasons": _reasons(summary.reasons),
+        "reasons": sorted([*_reasons(summary.reasons), *map(_group, summary.groups)], key=_is_no_stop),
         "units": summary.units,
         "flaggedUnits": summary.flagged_units,
     }
+
+
+def _group(group: Group) -> dict[str, Any]:
+    where = f"GTIN {group.gtin}{f', lot {group.lot}' if group.lot else ''}"
+    what = f"{group.units:,} unit{'s' * (group.units != 1)}" if group.units else "A case"
+    return {
+        "type": group.finding.type,
+        "description": f"{what} of {where}. {group.finding.description}",
+        "gtin": group.gtin,
+        "lot": group.lot or None,
+        "units": group.units,
+        "cases": [shown(key) for key in group.cases],
+    }
+
+
+def _is_no_stop(reason: dict[str, Any]) -> bool:
+    return reason["type"] not in REASONS or REASONS[reason["type"]].gravity != STOP
 
 
 def refusal(verdict: Verdict) -> dict[str, Any]:
@@ -65,16 +85,23 @@ def _reasons(findings: Sequence[Finding]) -> list[dict[str, str]]:
     )
 
 
-def advised(unit: UnitId, verdict: Verdict, now: float, reader: Caller) -> dict[str, Any]:
-    return {
-        "decision": verdict.decision,
-        "reasons": _reasons(verdict.reasons),
-        "gtin": unit.key.gtin,
+def advised(
+    unit: UnitId, verdict: Verdict | None, now: float, reader: Caller, contents: Summary | None
+) -> dict[str, Any]:
+    """An SSCC has contents and no verdict of its own."""
+    payload: dict[str, Any] = (
+        {"decision": verdict.decision, "reasons": _reasons(verdict.reasons)} if verdict else {}
+    )
+    payload |= {
+        "gtin": "" if unit.sscc else unit.key.gtin,
         "lot": unit.pack.lot or None,
         "expiry": unit.pack.expiry,
         "serial": unit.serial or None,
-        "verification": full(unit, verdict, now, reader) if unit.serial else None,
+        "verification": full(unit, verdict, now, reader, contents) if verdict and unit.serial else None,
     }
+    if contents:
+        payload |= {"sscc": unit.sscc or None, **of_contents(contents)}
+    return payload
 
 
 def registration(known: Registration) -> str:

@@ -1,25 +1,25 @@
 """Recording scans and looking units up: load, look for a replay, decide, append."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 
 from django.db import transaction
 
 from closient.lib.db import timeouts
-from resolver.cases import ledger, updates
 from resolver.decisions.facts import Facts, KnownUnit
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import BLANK, Pack
 from resolver.decisions.reasons import AUTHENTIC, Audience
-from resolver.decisions.sightings import CONSUMER, SALE, Sighting
+from resolver.decisions.sightings import CONSUMER, SALE, SHIPPING, Sighting
 from resolver.decisions.verdict import Verdict, decide
+from resolver.goods.chain.touching import LATER, Backlog
+from resolver.scans import differences, saving
 from resolver.scans.loading import Loaded, audience_of
 from resolver.units import store
 
-# Past this many retailers' scans, a unit is judged from its summary alone, so that the cost stays bounded.
-MOST_REREAD = 2000
 BATCH_SECONDS = 8
 
 
@@ -52,10 +52,18 @@ def look_up_all(looks: Sequence[Sighting]) -> list[Verdict]:
     return verdicts
 
 
+def standing(looks: Sequence[Sighting], now: float) -> list[Verdict]:
+    """For scans that their units have got already."""
+    loaded = Loaded(looks)
+    return [_verdict(loaded.facts_for(look), look, now) for look in looks]
+
+
 def _could_tell_more(look: Sighting, unit: KnownUnit) -> bool:
     """A sale with no place, lot or date shows only that a retailer has had the unit, which may be known."""
     is_bare = look.kind == SALE and not (look.gln or look.lat is not None or look.pack.lot or look.pack.dates)
-    return bool(look.key.serial) and not (is_bare and unit.state.retail_count)
+    return bool(look.key.serial) and not (
+        is_bare and unit.state.retail_count and not unit.state.needs_rebuilding
+    )
 
 
 def _verdict(facts: Facts, scan: Sighting, now: float) -> Verdict:
@@ -74,10 +82,10 @@ def _verdict(facts: Facts, scan: Sighting, now: float) -> Verdict:
 
 def _rehearsed(unit: KnownUnit, scan: Sighting) -> KnownUnit:
     """A copy of the unit, with this scan added."""
-    copy = KnownUnit(unit.key, unit.state.copy(), unit.registration, unit.bans)
+    copy = KnownUnit(unit.key, unit.state.copy(), unit.registration, unit.bans, unit.own_bans)
     copy.state.add(scan, unit.registration.policy.max_shoppers)
     if copy.state.needs_rebuilding:
-        _rebuild([copy], [(copy.state.last_number, scan._replace(key=unit.key), False)])
+        saving.rebuild([copy], [(copy.state.last_number, scan._replace(key=unit.key), False)])
     return copy
 
 
@@ -108,24 +116,54 @@ def as_stored(scans: Sequence[Sighting]) -> Iterator[tuple[int, Verdict]]:
         yield from zip(again, verdicts, strict=True)
 
 
-def _attempt(scans: Sequence[Sighting]) -> tuple[list[Verdict], set[str]]:
+def _attempt(scans: Sequence[Sighting], *, is_caught_up: bool = False) -> tuple[list[Verdict], set[str]]:
     """The verdicts, and the units whose scans were not stored because another scan came first."""
     loaded = Loaded(scans)
-    units = loaded.units
+    chained = [scan for scan in scans if loaded.units[scan.key].state.chain.latest and scan.retailer]
+    late = [scan for scan in chained if scan.at <= loaded.units[scan.key].state.chain.latest]
+    if late and not is_caught_up:
+        return _attempt_late(scans, late)
     verdicts, latest, new_scans = _add_all(scans, loaded)
     loaded.save_senders()
-    if not latest:
-        return verdicts, set()
-    # Before the marks move: the scan that opens a case is told as `case.opened`.
-    sightings = updates.of_flagged(units, new_scans)
-    changes = [
-        change for key, index in latest.items() for change in ledger.follow(units[key], verdicts[index])
-    ]
-    with transaction.atomic(savepoint=False) if changes or sightings else nullcontext():
-        overtaken = store.write([units[key] for key in latest], new_scans)
-        ledger.enter([change for change in changes if change.key not in overtaken])
-        updates.announce([seen for seen in sightings if seen.unit.key not in overtaken])
+    with transaction.atomic(savepoint=False) if chained else nullcontext():
+        overtaken = saving.save(
+            loaded.units, latest, {key: verdicts[n] for key, n in latest.items()}, new_scans
+        )
+        if chained:
+            _touch(chained, {scan.key: verdict for scan, verdict in zip(scans, verdicts, strict=True)})
     return verdicts, overtaken
+
+
+@transaction.atomic(savepoint=False)
+def _attempt_late(scans: Sequence[Sighting], late: Sequence[Sighting]) -> tuple[list[Verdict], set[str]]:
+    """A sale that is uploaded late shows that its unit was not on the pallet that has moved on since.
+
+    What follows from that is worked out first, so that the sale is not held against the unit even briefly.
+    """
+    store.lock({scan.key for scan in scans})
+    receipts = store.Receipts(late)
+    differences.write({scan.key for scan in late}, [scan for scan in late if not receipts.has(scan)])
+    return _attempt(scans, is_caught_up=True)
+
+
+def _touch(scans: Sequence[Sighting], verdicts: Mapping[str, Verdict]) -> None:
+    urgent: dict[str, list[Sighting]] = defaultdict(list)
+    for scan in scans:
+        if awaits_reconciling(scan, verdicts[scan.key]):
+            urgent[scan.retailer].append(scan)
+    for retailer, own in urgent.items():
+        backlog_of(retailer).touch({scan.key for scan in own}, since=min(scan.at for scan in own))
+    LATER.touch({scan.key for scan in scans}.difference(scan.key for own in urgent.values() for scan in own))
+
+
+def awaits_reconciling(scan: Sighting, verdict: Verdict) -> bool:
+    """Whether the caller must finish its backlog: a case's units get its scan, and a void may take it."""
+    may_be_voided = scan.kind == SHIPPING and scan.at <= verdict.chain.latest
+    return bool(scan.retailer) and (verdict.holds_units or may_be_voided)
+
+
+def backlog_of(retailer: str) -> Backlog:
+    return Backlog("scans", retailer)
 
 
 def _add_all(
@@ -149,21 +187,7 @@ def _add_all(
         verdicts.append(_verdict(facts, scan, now))
         if not facts.slip:
             new_scans.append((state.last_number, scan, verdicts[index].status != AUTHENTIC))
-    for key in _rebuild([loaded.units[key] for key in latest], new_scans):
+    for key in saving.rebuild([loaded.units[key] for key in latest], new_scans):
         scan = scans[latest[key]]
         verdicts[latest[key]] = _verdict(replace(loaded.facts_for(scan), slip=""), scan, now)
     return verdicts, latest, new_scans
-
-
-def _rebuild(units: Sequence[KnownUnit], new_scans: list[store.NewScan]) -> list[UnitKey]:
-    """Where a unit's summary was not enough to judge its new scans, go back to all of its scans."""
-    doubtful = {u.key: u for u in units if u.state.needs_rebuilding and u.state.retail_count <= MOST_REREAD}
-    if not doubtful:
-        return []
-    histories = store.retail_scans(doubtful)
-    for number, scan, _ in new_scans:
-        if scan.retailer and scan.key in doubtful:
-            histories[scan.key].append((number, scan))
-    for key, unit in doubtful.items():
-        unit.state.rebuild(histories[key])
-    return list(doubtful)

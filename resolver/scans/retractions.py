@@ -1,66 +1,99 @@
 """A retailer takes back scans that it should not have sent."""
 
-from collections import defaultdict
+import re
 from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple
+from uuid import UUID
 
 from django.db import transaction
-from django.db.models import QuerySet
-from django.utils import timezone
+from django.db.models import Q, QuerySet
 
 from closient.lib.chunks import chunks
 from closient.lib.web.errors import Invalid
 from orgs.models import Organization
-from resolver.cases import ledger
-from resolver.models import Case, CaseEvent, Scan
-from resolver.scans import owners, rollups
-from resolver.units import retracting, store
+from resolver.decisions.chain.facts import SCANS
+from resolver.goods.chain.touching import Backlog
+from resolver.models import ChainFact, EpcisEvent, Scan
+from resolver.scans import reconciling, removing, saving
+from resolver.units import store
 
 MOST_SCANS = 200_000
 # Tills wait for a locked unit, so the work is committed in parts.
 UNITS_AT_ONCE = 1000
-SCANS_NAMED = 5
+_FROM_EPCIS = re.compile(r"epcis:([0-9]{1,18})")
+
+
+class Selection(NamedTuple):
+    """Scans that have all of these, where they are given."""
+
+    batch_id: UUID | None = None
+    event_ids: Sequence[str] = ()
+    gln: str | None = None
+    since: datetime | None = None
+    until: datetime | None = None
+
+    def of_scans(self) -> Q:
+        return self._common("scanned_at") & (Q(event_id__in=self.event_ids) if self.event_ids else Q())
+
+    def of_facts(self) -> Q:
+        events = [int(found[1]) for found in map(_FROM_EPCIS.fullmatch, self.event_ids) if found]
+        by_id = Q(event=0, event_id__in=self.event_ids) | Q(event__in=events)
+        return self._common("at") & (by_id if self.event_ids else Q())
+
+    def _common(self, time: str) -> Q:
+        wanted = {
+            "batch_id": self.batch_id,
+            "gln": self.gln,
+            f"{time}__gte": self.since,
+            f"{time}__lte": self.until,
+        }
+        return Q(**{name: value for name, value in wanted.items() if value})
 
 
 def of(retailer: Organization) -> QuerySet[Scan]:
     return Scan.objects.filter(retailer=retailer)
 
 
-def retract(retailer: Organization, scans: QuerySet[Scan], reason: str, *, dry_run: bool) -> int:
-    """`scans` are some of `of(retailer)`. If it fails halfway, the same call does the rest."""
+def retract(retailer: Organization, selection: Selection, reason: str = "", *, dry_run: bool = False) -> int:
+    """Returns how many scans of units it took back. If it is cut off, the same call does the rest."""
+    scans = of(retailer).filter(selection.of_scans())
     keys = list(scans.order_by().values_list("unit_id", flat=True)[: MOST_SCANS + 1])
     if len(keys) > MOST_SCANS:
         raise Invalid("until", f"One call retracts at most {MOST_SCANS:,} scans. Name fewer at a time.")
     if dry_run:
         return len(keys)
-    parts = chunks(sorted(set(keys)), UNITS_AT_ONCE)
-    return sum(_retract_from(part, scans, retailer.name, reason) for part in parts)
+    backlog = Backlog("retraction", retailer.id.hex)
+    # The facts first, or the reconciler would bring back the scans that follow from them.
+    _delete_facts(
+        ChainFact.objects.filter(selection.of_facts(), organization=retailer, kind__in=SCANS), backlog
+    )
+    for part in chunks(sorted(set(keys)), UNITS_AT_ONCE):
+        _retract_from(part, scans, retailer.name, reason, backlog)
+        backlog.keep()
+    reconciling.finish(backlog)
+    return len(keys)
 
 
 @transaction.atomic
-def _retract_from(keys: Sequence[str], scans: QuerySet[Scan], actor: str, reason: str) -> int:
-    now, units = timezone.now(), store.read_locked(keys)
-    removed, by_unit = retracting.take_out(units, scans), defaultdict(list)
-    for scan in removed:
-        by_unit[scan.unit_id].append(scan)
-    changed = [units[key] for key in by_unit]
-    changes = [change for unit in changed for change in ledger.follow(unit, unit.judge())]
-    store.write(changed)
-    ledger.enter(changes)
-    cases = Case.objects.filter(key__in=[unit.key for unit in changed if unit.state.marks])
-    CaseEvent.objects.bulk_create(
-        CaseEvent(case=case, at=now, kind="retracted", actor=actor, note=_told(by_unit[case.key], reason))
-        for case in cases.only("key", "organization")
-        if case.owner == units[case.key].registration.owner
-    )
-    rollups.subtract(removed)
-    owners.subtract(removed)
-    return len(removed)
+def _delete_facts(facts: QuerySet[ChainFact], backlog: Backlog) -> None:
+    rows = list(facts.values_list("key", "event", "at"))
+    if rows:
+        facts.delete()
+        backlog.touch({key for key, _, _ in rows}, since=min(at for _, _, at in rows).timestamp())
+        # So that the documents that they came in are no duplicates when they are sent again.
+        EpcisEvent.objects.filter(id__in={event for _, event, _ in rows}).update(is_applied=False)
 
 
-def _told(scans: list[Scan], reason: str) -> str:
-    named = [
-        f"{scan.kind}{f' at GLN {scan.gln}' if scan.gln else ''} on {scan.scanned_at:%Y-%m-%d %H:%M} UTC"
-        for scan in scans[:SCANS_NAMED]
-    ]
-    more = f", and {len(scans) - SCANS_NAMED} more" if len(scans) > SCANS_NAMED else ""
-    return f"Retracted: {', '.join(named)}{more}. {reason}".strip()
+@transaction.atomic
+def _retract_from(
+    keys: Sequence[str], scans: QuerySet[Scan], actor: str, reason: str, backlog: Backlog
+) -> None:
+    units = store.read_locked(keys)
+    removed = removing.take_out(units, scans.filter(unit_id__in=keys))
+    verdicts = {scan.unit_id: units[scan.unit_id].judge() for scan in removed}
+    removing.tell(units, removed, actor, reason)
+    saving.save(units, verdicts.keys(), verdicts, [])
+    # What these scans had taken out of a container is back in it.
+    if own := [scan for scan in removed if not scan.is_derived and units[scan.unit_id].state.chain.latest]:
+        backlog.touch({scan.unit_id for scan in own}, since=min(scan.scanned_at for scan in own).timestamp())

@@ -14,6 +14,7 @@ from closient.lib.web.for_clients import CLOSED
 from closient.lib.web.ids import AnyId, ShortId
 from closient.lib.web.openapi import Terms
 from resolver.cases.schemas import AnomalyType, VerificationStatus
+from resolver.decisions.contents import UNKNOWN_CONTENTS
 from resolver.decisions.reasons import REASONS
 from resolver.decisions.sightings import RETAIL_KINDS, SALE
 from resolver.models import BlockReason
@@ -22,7 +23,7 @@ from resolver.scans.inputs import MAX_EVENT_ID_LENGTH
 MAX_BATCH = 1000
 
 Recommendation = Annotated[Literal["proceed", "flag_for_review"], CLOSED]
-ReasonType = StrEnum("ReasonType", list(REASONS))  # type: ignore[misc]
+ReasonType = StrEnum("ReasonType", [*REASONS, UNKNOWN_CONTENTS])  # type: ignore[misc]
 ScanErrorCode = StrEnum(
     "ScanErrorCode",
     """invalid_code invalid_event_id invalid_expiry invalid_gtin invalid_kind invalid_location invalid_lot
@@ -67,6 +68,10 @@ class Anomaly(Exact):
 class Reason(Exact):
     type: ReasonType
     description: str
+    gtin: str | None = Field(None, description="This and the rest are only on a reason inside a container.")
+    lot: str | None = None
+    units: int | None = Field(None, description="How many units of that GTIN and lot have this reason.")
+    cases: list[str] | None = Field(None, description="The cases that hold them.")
 
 
 class Decision(Exact):
@@ -80,14 +85,20 @@ class FullVerification(Decision, MinimalVerification):
     registration: Literal["issued", "not_issued", "no_registry"] = Field(
         "no_registry", description="Present only for the product's trusted owner."
     )
+    units: int | None = Field(None, description="Only for a case, like `flaggedUnits`.")
+    flaggedUnits: int | None = None
 
 
 class Advice(Decision):
-    gtin: str = Field(description="14 digits.")
+    gtin: str = Field(description="14 digits. It is empty for an SSCC.")
     lot: str | None = Field(description="As sent, like `expiry`. The registry's are not told.")
     expiry: date | None
     serial: str | None
     verification: FullVerification | None = Field(description="Null for a code with no serial.")
+    sscc: str | None = Field(None, description="This and the rest are only there for a case or a pallet.")
+    recommendation: Recommendation | None = None
+    units: int | None = None
+    flaggedUnits: int | None = None
 
 
 class ScanError(Exact):
@@ -95,18 +106,16 @@ class ScanError(Exact):
     detail: str
 
 
-class Contents(Decision):
-    recommendation: Recommendation
-    units: int = Field(ge=0, description="How many units inside got this scan.")
-    flaggedUnits: int = Field(ge=0, description="How many of them are not `authentic`.")
-
-
-class CaseScan(FullVerification, Contents):
-    pass
-
-
-class SsccScan(Contents):
+class SsccScan(Decision):
     sscc: str
+    recommendation: Recommendation
+    units: int = Field(ge=0, description="How many units are inside.")
+    flaggedUnits: int = Field(ge=0, description="How many of them would not sell.")
+
+
+class CaseScan(FullVerification):
+    units: int = Field(ge=0, description="How many units are inside.")
+    flaggedUnits: int = Field(ge=0, description="How many of them would not sell.")
 
 
 class ScanResults(Exact):

@@ -12,11 +12,9 @@ from closient.lib.web.replies import add_reply_headers, json_reply
 from orgs import addresses, auth, limits
 from orgs.callers import Caller
 from orgs.models import Role
-from resolver.decisions.contents import sum_up
+from resolver.decisions.chain.tracing import MOVING
 from resolver.decisions.sightings import Sighting
-from resolver.decisions.verdict import Verdict
-from resolver.goods.containers.keys import SSCC
-from resolver.scans import containers, inputs, payloads
+from resolver.scans import goods_in, inputs, payloads
 from resolver.scans.checks import Check, Pending
 from resolver.scans.inputs import UnitId, Unusable
 from resolver.scans.shops.placing import placed
@@ -33,19 +31,22 @@ def verify(request: HttpRequest, query: Mapping[str, str], unit: UnitId) -> Pend
     caller, now = auth.caller_of(request), time.time()
     check = _check_of(request, query, unit.with_pack(query), caller, now)
 
-    def payload(verdict: Verdict) -> Payload:
-        return payloads.full(unit, verdict, now, caller) if caller else payloads.minimal(unit, verdict, now)
+    def payload() -> Payload:
+        assert check.verdict
+        if caller is None:
+            return payloads.minimal(unit, check.verdict, now)
+        return payloads.full(unit, check.verdict, now, caller, check.contents)
 
     return Pending(check, lambda: _reply(check, payload, refuses_slips=check.is_recorded))
 
 
 def advise(request: HttpRequest, query: Mapping[str, str], unit: UnitId, caller: Caller) -> Pending:
-    """The till's one call, for any product code. It raises as `verify` does."""
+    """The till's one call, for any product code or an SSCC. It raises as `verify` does."""
     unit, now = unit.with_pack(query), time.time()
     check = _check_of(request, query, unit, caller, now)
 
-    def payload(verdict: Verdict) -> Payload:
-        return payloads.advised(unit, verdict, now, caller)
+    def payload() -> Payload:
+        return payloads.advised(unit, check.verdict, now, caller, check.contents)
 
     return Pending(check, lambda: _reply(check, payload, refuses_slips=caller.organization.is_retailer))
 
@@ -62,20 +63,21 @@ def _check_of(
         add_reply_headers(request, {RECORDED: "false"})
     else:
         scan, record = inputs.shopper_sighting(unit, query, allowance.who, now), True
-    record = record and request.method != "HEAD" and bool(unit.serial)
+    # A pallet is not sold, so with no other kind it is only looked into.
+    record = record and request.method != "HEAD" and bool(unit.serial or (unit.sscc and scan.kind in MOVING))
     if record and caller:
         require_till(caller, " To look the unit up, add record=false.")
     return Check(request, scan, allowance, is_recorded=record)
 
 
-def _reply(check: Check, payload: Callable[[Verdict], Payload], *, refuses_slips: bool) -> HttpResponse:
-    if check.verdict is None:
+def _reply(check: Check, payload: Callable[[], Payload], *, refuses_slips: bool) -> HttpResponse:
+    if not check.is_allowed:
         assert check.allowance
         return limits.refusal(check.request, check.allowance.limit).reply()
-    if refuses_slips and check.verdict.scanner_fault:
+    if refuses_slips and check.verdict and check.verdict.scanner_fault:
         return json_reply(payloads.refusal(check.verdict), 422)
     is_a_tills = check.is_recorded and check.scan.retailer
-    return json_reply(payload(check.verdict), headers={RECORDED: "true"} if is_a_tills else None)
+    return json_reply(payload(), headers={RECORDED: "true"} if is_a_tills else None)
 
 
 def allowance_of(request: HttpRequest, caller: Caller | None) -> limits.Allowance:
@@ -98,26 +100,24 @@ def verify_batch(caller: Caller, items: list[Any], batch_id: UUID | None = None)
     # A whole microsecond, or two neighbours could round to the same one.
     now = round(time.time(), 6)
     results: dict[int, Payload] = {}
-    accepted: list[tuple[int, UnitId | None, Sighting]] = []
+    accepted: list[tuple[int, UnitId, Sighting]] = []
     for index, item in enumerate(items):
         try:
             # Items with no time of their own happened in the order of the list.
             accepted.append((index, *inputs.batch_item(item, caller, now + index / 1e6, batch_id)))
         except Unusable as refusal:
             results[index] = refusal.payload
-    recorded = containers.record_with_contents(placed([scan for _, _, scan in accepted]))
-    for (index, unit, scan), result in zip(accepted, recorded, strict=True):
-        results[index] = _item(unit, scan, result, now, caller)
+    recorded = goods_in.record(placed([scan for _, _, scan in accepted]))
+    for (index, unit, _), result in zip(accepted, recorded, strict=True):
+        results[index] = _item(unit, result, now, caller)
     return [results[index] for index in range(len(items))]
 
 
-def _item(
-    unit: UnitId | None, scan: Sighting, result: containers.Result, now: float, reader: Caller
-) -> Payload:
+def _item(unit: UnitId, result: goods_in.Result, now: float, reader: Caller) -> Payload:
     if isinstance(result, Unusable):
         return result.payload
-    own, inside = result
-    if own and own.scanner_fault:
-        return payloads.refusal(own)
-    named = payloads.full(unit, own, now, reader) if unit and own else {"sscc": scan.key.removeprefix(SSCC)}
-    return named if inside is None else named | payloads.of_contents(sum_up(own, inside))
+    own, contents = result
+    if own is None:
+        assert contents
+        return {"sscc": unit.sscc, **payloads.of_contents(contents)}
+    return payloads.refusal(own) if own.scanner_fault else payloads.full(unit, own, now, reader, contents)

@@ -9,7 +9,7 @@ from resolver.decisions.journeys import Journey
 from resolver.decisions.marks import Mark
 from resolver.decisions.sightings import CONSUMER_RANK, Event
 from resolver.decisions.signs import Signs
-from resolver.decisions.state import UnitState
+from resolver.decisions.state import ChainNotes, UnitState
 
 # Stored by name, and only where they are not blank.
 _NAMED = ("retracted_scans", "signs", "has_reversals", "retail_journey", "lots", "dates")
@@ -19,8 +19,10 @@ _RARE = attrgetter("positions", "shoppers_journey", "harvested_at", "marks", *_N
 def dump(state: UnitState) -> str:
     """Most units need only the first three parts."""
     parts: list[object] = [state.events, state.shopper_count, state.shoppers]
-    if any(_RARE(state)):
+    if state.chain.latest or any(_RARE(state)):
         named = {name: getattr(state, name) for name in _NAMED if getattr(state, name)}
+        if state.chain.latest:
+            named["chain"] = state.chain
         journey = state.shoppers_journey
         parts += [state.positions, journey and journey[:2], journey.scan if journey else 0]
         parts += [state.harvested_at, state.marks, named]
@@ -45,6 +47,8 @@ def _load_named(state: UnitState, named: dict[str, Any]) -> None:
     # Release 1.1.0 kept only months here, and the scans have the days.
     state.needs_rebuilding = any(":" not in text for text in state.dates)
     state.signs = {int(then): Signs.load(signs) for then, signs in named.get("signs", {}).items()}
+    if "chain" in named:
+        state.chain = ChainNotes.load(named["chain"])
     if "retail_journey" in named:
         _load_journey(state, named["retail_journey"])
 

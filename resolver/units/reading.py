@@ -5,7 +5,7 @@ Citus refuses a list that is joined laterally to a sharded table, so rows are pi
 
 import time
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
@@ -32,7 +32,8 @@ _READ = """
            history, CASE WHEN %(with_spots)s THEN sale_spots ELSE '' END
     FROM resolver_unit WHERE key = ANY(%(keys)s)
     UNION ALL
-    SELECT 'serial', key, json_build_array(organization_id, is_issued, is_exempt, lot, expiry)::text,
+    SELECT 'serial', key, json_build_array(organization_id, is_issued, is_exempt, lot, expiry,
+               best_before)::text,
            blocked_reason, ''
     FROM resolver_serial WHERE key = ANY(%(keys)s)
     UNION ALL
@@ -52,7 +53,7 @@ _READ_WITH_LOTS = f"""{_READ}
 """
 # Only for serials that are blocked, which everyone is told.
 _BLOCKS = """
-    SELECT key, organization_id, reason, date_part('epoch', at), date_part('epoch', created_at)
+    SELECT key, organization_id, reason, event, date_part('epoch', at), date_part('epoch', created_at)
     FROM resolver_serialblock WHERE key = ANY(%(keys)s) AND NOT is_lifted
 """
 
@@ -61,9 +62,9 @@ _BLOCKS = """
 class StoredUnit(KnownUnit):
     version: int = 0
 
-    def judge(self) -> Verdict:
+    def judge(self, asker: str = "") -> Verdict:
         """The verdict on the unit itself, apart from any one scan of it. Cases follow this one."""
-        return decide(Facts(self), BLANK, time.time(), Audience.TILL)
+        return decide(Facts(self, asker), BLANK, time.time(), Audience.TILL)
 
 
 class Found(NamedTuple):
@@ -77,14 +78,15 @@ class _Product(NamedTuple):
     # The hex ids of those whose word counts, the latest first.
     owners: tuple[str, ...] = ()
     bans: tuple[Ban, ...] = ()
+    own_bans: Mapping[str, Sequence[Ban]] = {}
 
 
 _NOBODYS = _Product(Registration())
 
 
-def read(keys: Collection[str]) -> dict[str, StoredUnit]:
+def read(keys: Collection[str], *, with_spots: bool = False) -> dict[str, StoredUnit]:
     """Each unit as stored. One that was never scanned comes back empty, from the same statement."""
-    return find(keys).units
+    return find(keys, with_spots=with_spots).units
 
 
 def read_one(key: str) -> StoredUnit:
@@ -123,11 +125,11 @@ def find(
     units: dict[str, StoredUnit] = {}
     for key in {*keys, *states, *entries}:
         gtin = key[:GTIN_LENGTH]
-        known, _, product_bans = products.get(gtin, _NOBODYS)
+        known, _, product_bans, own_bans = products.get(gtin, _NOBODYS)
         if key in entries and gtin in declared:
             known = _with_entries(declared[gtin], *entries[key])
         version, state = _state(*states[key]) if key in states else (0, UnitState())
-        units[key] = StoredUnit(UnitKey(key), state, known, product_bans, version)
+        units[key] = StoredUnit(UnitKey(key), state, known, product_bans, own_bans, version)
     if blocked:
         _add_blocks(units, blocked, products)
     return Found(units, _lot_expiries(small["lot"], products))
@@ -146,7 +148,9 @@ def _products(declared: Mapping[str, str], stamps: Mapping[str, str]) -> dict[st
     products = {gtin: _product(facts) for gtin, facts in declared.items()}
     for gtin, found in bans.of(stamps).items() if stamps else ():
         product = products.get(gtin, _NOBODYS)
-        products[gtin] = product._replace(bans=found.standing(product.owners))
+        products[gtin] = product._replace(
+            bans=found.standing(product.owners), own_bans=found.of_others(product.owners)
+        )
     return products
 
 
@@ -163,17 +167,18 @@ def _product(facts: str) -> _Product:
 @lru_cache(maxsize=1024)
 def _with_entries(product: str, *entries: str) -> Registration:
     """A later owner's lot and expiry replace an earlier one's. A lot's serials mostly share the result."""
-    known, owners, _ = _product(product)
+    known, owners, *_ = _product(product)
     by_owner = {_hex(organization): rest for organization, *rest in map(orjson.loads, entries)}
     for owner in reversed(owners):
         if owner in by_owner:
-            is_issued, is_exempt, lot, expiry = by_owner[owner]
+            is_issued, is_exempt, lot, expiry, best_before = by_owner[owner]
             known = known._replace(
                 is_listed=True,
                 is_issued=is_issued and owner == known.owner,
                 is_exempt=is_exempt and owner == known.owner,
                 lot=lot or known.lot,
                 expiry=date.fromisoformat(expiry) if expiry else known.expiry,
+                best_before=date.fromisoformat(best_before) if best_before else known.best_before,
             )
     return known
 
@@ -181,14 +186,17 @@ def _with_entries(product: str, *entries: str) -> Registration:
 def _add_blocks(units: Mapping[str, StoredUnit], keys: list[str], products: Mapping[str, _Product]) -> None:
     """One ban for each reason. The first is the latest, but a recall never hides another reason."""
     blocks = defaultdict(list)
-    for key, organization, reason, at, created_at in sql.rows(_BLOCKS, keys=sql.array(keys)):
+    for key, organization, reason, event, at, created_at in sql.rows(_BLOCKS, keys=sql.array(keys)):
         if organization.hex in products.get(UnitKey(key).gtin, _NOBODYS).owners:
-            blocks[key].append((reason != RECALLED, at, reason, created_at))
+            blocks[key].append((reason != RECALLED, at, reason, created_at, at if event else 0))
     for key, found in blocks.items():
-        since: dict[str, float] = {}
-        for _, _, reason, created_at in sorted(found, reverse=True):
-            since[reason] = min(created_at, since.get(reason, created_at))
-        own = (Ban(reason, blocked_at={THE_SERIAL: at}) for reason, at in since.items())
+        times = defaultdict(list)
+        for _, _, reason, created_at, suspect_after in sorted(found, reverse=True):
+            times[reason].append((created_at, suspect_after))
+        own = (
+            Ban(reason, blocked_at={THE_SERIAL: min(some)[0]}, suspect_after=min(after for _, after in some))
+            for reason, some in times.items()
+        )
         units[key].bans = (*own, *units[key].bans)
 
 

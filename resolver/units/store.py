@@ -9,7 +9,7 @@ from django.db import transaction
 from closient.gs1 import DigitalLink
 from closient.lib.db import citus, sql
 from resolver.decisions.keys import UnitKey
-from resolver.decisions.packs import Pack, dump_date, expiring, load_date
+from resolver.decisions.packs import Pack, dump_dates, expiring, load_dates
 from resolver.decisions.policy import Registration
 from resolver.decisions.sightings import Sighting
 from resolver.units import histories, reading
@@ -80,13 +80,13 @@ _WRITE_UNITS = """
 _APPEND_SCANS = """
     INSERT INTO resolver_scan (
         unit_id, number, kind, scanned_at, received_at, retailer_id, gln, lat, lon, event_id, shopper,
-        lot, expiry, dates, cancels, batch_id, container, alerted)
+        lot, expiry, dates, cancels, batch_id, container, is_derived, alerted)
     SELECT key, number, kind, to_timestamp(at), now(), retailer, gln, lat, lon,
-        event_id, shopper, lot, expiry, dates, cancels, batch_id, container, alerted
+        event_id, shopper, lot, expiry, dates, cancels, batch_id, container, is_derived, alerted
     FROM json_to_recordset(%(scans)s) AS new (
         key text, number bigint, kind text, at float8, retailer uuid, gln text, lat float8, lon float8,
         event_id text, shopper text, lot text, expiry date, dates text, cancels text, batch_id uuid,
-        container text, alerted boolean)
+        container text, is_derived boolean, alerted boolean)
 """
 _WRITE = f"""
     WITH written AS ({_WRITE_UNITS}), appended AS (
@@ -144,12 +144,12 @@ def retail_scans(keys: Collection[str]) -> dict[str, list[tuple[int, Sighting]]]
 
 def stored_pack(lot: str, expiry: date | None, dates: str) -> Pack:
     """From those columns of a scan."""
-    return Pack(lot, tuple(map(load_date, dates.split())) or expiring(expiry))
+    return Pack(lot, load_dates(dates) or expiring(expiry))
 
 
 def _more_dates(pack: Pack) -> str:
     """Blank for the usual pack, whose expiry is all that there is to keep."""
-    return "" if pack.dates == expiring(pack.expiry) else " ".join(map(dump_date, pack.dates))
+    return "" if pack.dates == expiring(pack.expiry) else dump_dates(pack.dates)
 
 
 def serials_from(stem: UnitKey, *, listed: bool) -> list[str]:
@@ -168,9 +168,9 @@ def lock(keys: Collection[str]) -> None:
     sql.rows(_LOCK, keys=sql.array(keys))
 
 
-def read_locked(keys: Collection[str]) -> dict[str, StoredUnit]:
+def read_locked(keys: Collection[str], *, with_spots: bool = False) -> dict[str, StoredUnit]:
     lock(keys)
-    return reading.read(keys)
+    return reading.read(keys, with_spots=with_spots)
 
 
 def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> set[str]:
@@ -207,6 +207,7 @@ def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> set[s
             "cancels": scan.cancels,
             "batch_id": scan.batch_id,
             "container": scan.container,
+            "is_derived": scan.is_derived,
             "alerted": alerted,
         }
         for number, scan, alerted in scans

@@ -44,7 +44,7 @@ _OPERATIONS = {
         list_certification_bodies get_certification_body list_cases export_cases
         list_recalls list_lot_recalls poll_recalls get_recall list_captures
     """,
-    ANY_EDITOR: "create_product import_products capture_document",
+    ANY_EDITOR: "create_product import_products capture_document capture_event",
     ANY_MANAGER: "list_keys create_key list_webhooks create_webhook",
     OWNERS_KEY: """
         list_suggestions list_scans list_shops get_shop get_serial_policy list_serials list_links

@@ -152,8 +152,7 @@ def test_no_alternative_hides_a_fuller_one_after_it(document):
     ("maker", "argument", "listing"),
     [
         ("Unusable", 0, "ScanErrorCode"),
-        ("Finding", 0, "AnomalyType"),
-        ("Reason", 0, "ReasonType"),
+        ("Finding", 0, "ReasonType"),
         ("CaseEvent", "kind", "TimelineKind"),
     ],
 )

@@ -24,6 +24,7 @@ UPLOADS = {
 }
 BODIES = {
     "capture_document": {"epcisBody": {"eventList": []}},
+    "capture_event": {"type": "ObjectEvent", "bizStep": "inspecting"},
     "record_scans": {"scans": [{"gtin": GTIN, "serial": SERIAL}]},
     "retract_scans": {"event_ids": ["1"]},
     "exempt_serials": {"serials": [SERIAL]},

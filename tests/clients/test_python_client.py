@@ -146,6 +146,7 @@ def test_values_from_a_later_release_are_read_as_text(sdk):
     at, new = "2030-01-01T00:00:00Z", {"type": "new", "description": ""}
     verification = {"verificationStatus": "suspect", "recommendation": "flag_for_review", "verifiedAt": at}
     verification |= {"gtin": GTIN, "serialNumber": "1", "scanHistory": None, "registration": "new"}
+    verification |= {"decision": "new", "reasons": [new]}
     verification["anomalies"] = [new | {"priorEvent": None, "reason": "new"}]
     reply = {"decision": "new", "reasons": [new], "gtin": GTIN, "verification": verification}
     advice = answered("check_pack", 200, reply | dict.fromkeys(["lot", "expiry", "serial"]), code=GTIN)

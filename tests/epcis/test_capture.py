@@ -92,15 +92,16 @@ def test_an_interrupted_job_ends_as_an_unbroken_one(brand, units, registered, mo
         event("shipping", [pallet()], 2),
         event("destroying", units[:1], 3),
     ]
-    reply, mark, calls = post(brand, document(*events)), applying._mark, iter(range(99))
+    reply, write, calls = post(brand, document(*events)), applying._write, iter(range(99))
 
-    def mark_or_fail(due):
+    def write_or_fail(*batch):
+        tasks = write(*batch)
         if next(calls) == fails_at:
             raise OperationalError
-        mark(due)
+        return tasks
 
     monkeypatch.setattr(tasks, "EVENTS_AT_ONCE", 1)
-    monkeypatch.setattr(applying, "_mark", mark_or_fail)
+    monkeypatch.setattr(applying, "_write", write_or_fail)
     with pytest.raises(OperationalError):
         captures.apply_one()
     assert not captures.apply_one()

@@ -4,7 +4,7 @@ import json
 import pytest
 
 from products import prefix_check
-from resolver.scans import containers
+from resolver.scans import goods_in
 from resolver.scans.schemas import ScanResults
 from tests.actors import Org, Unit, at, ok
 from tests.epcis.documents import case, event, pack, pallet, scans, send, sent, sscc, unpack, wrong
@@ -47,9 +47,13 @@ def test_a_case_with_a_blocked_unit_is_flagged(loaded, brand, shop, units):
         Unit("ALONE").item(kind="receiving"),
     ]
     reply = ok(shop.post("/resolver/api/v1/scans", {"scans": items}))
-    first, second, alone = ScanResults.model_validate(reply).results
+    first, second, _ = ScanResults.model_validate(reply).results
     assert (first.units, first.flaggedUnits, first.recommendation) == (2, 1, "flag_for_review")
-    assert (second.units, second.recommendation, hasattr(alone, "units")) == (2, "proceed", False)
+    assert (second.units, second.recommendation, "units" in reply["results"][2]) == (
+        4,
+        "flag_for_review",
+        False,
+    )
     assert not any(unit.serial in json.dumps(reply) for unit in units)
 
 
@@ -57,7 +61,7 @@ def test_an_sscc_that_cannot_be_used_says_why(loaded, shop, units, monkeypatch):
     assert receive(shop, sscc(2))["error"] == "unknown_container"
     assert receive(shop, sscc(), kind="sale")["error"] == "invalid_kind"
     assert "check digit" in receive(shop, f"(00){sscc()[:-1]}{(int(sscc()[-1]) + 1) % 10}")["detail"]
-    monkeypatch.setattr(containers, "MOST_UNITS", 3)
+    monkeypatch.setattr(goods_in, "MOST_UNITS", 3)
     assert receive(shop, sscc())["error"] == "too_many_units"
     assert scans(shop, *units) == [0] * 4
 
@@ -151,15 +155,17 @@ def test_any_depth(brand, shop, unit):
 
 
 @pytest.mark.parametrize(
-    "closing", [pack(case(1), [pallet()], 3), pack(case(1), [pallet()], 0), pack(case(1), [case(1)], 3)]
+    ("closing", "left"),
+    [(pack(case(1), [pallet()], 3), 4), (pack(case(1), [pallet()], 0), 2), (pack(case(1), [case(1)], 3), 4)],
 )
-def test_a_cycle_is_an_error(loaded, brand, shop, closing):
-    job = send(brand, pack(pallet(), [Unit("NEW")], 2), closing)
-    assert [(error["event"], "cycle" in error["detail"]) for error in job["errors"]] == [(2, True)]
-    assert receive(shop, sscc())["units"] == 4
+def test_a_packing_that_closes_a_cycle_has_no_effect(loaded, brand, shop, closing, left):
+    job = send(brand, closing)
+    is_in_itself = closing["parentID"] in closing["childEPCs"]
+    assert ["cycle" in error["detail"] for error in job["errors"]] == [True] * is_in_itself
+    assert receive(shop, sscc())["units"] == left
 
 
-def test_the_later_packing_of_a_cycle_in_one_document_is_the_error(brand, shop, unit):
+def test_the_later_packing_of_a_cycle_in_one_document_has_no_effect(brand, shop, unit):
     job = send(
         brand,
         pack(pallet(2), [pallet(1)], 2),
@@ -167,7 +173,7 @@ def test_the_later_packing_of_a_cycle_in_one_document_is_the_error(brand, shop, 
         pack(pallet(2), [unit]),
         on_error="proceed",
     )
-    assert [error["event"] for error in job["errors"]] == [1]
+    assert job["errors"] == []
     assert receive(shop, sscc())["units"] == 1
 
 
@@ -207,7 +213,7 @@ def test_a_late_packing_renews_no_block_that_was_lifted(loaded, brand, units, re
 
 def test_a_tote_of_returns_returns_each_unit(brand, shop, till, units):
     sent(shop, event("retail_selling", units, 1, shop=1), pack(pallet(), units[:3], 2))
-    job = sent(shop, event("shipping", [pallet()], 3, shop=1, disposition="returned"))
+    job = sent(shop, event("holding", [pallet()], 3, shop=1, disposition="returned"))
     assert job["applied"] == {"return": 3}
     sent(till("Tokyo"), event("receiving", units, 9, shop=2))
     assert [brand.anomalies(unit) for unit in units] == [[], [], [], ["post_sale_reentry"]]

@@ -39,9 +39,10 @@ def test_commissioning_registers_serials_and_tells_those_with_no_lot(brand, unit
         "outputEPCList": [epc(d)],
     }
     job = sent(brand, commission([a, b, link, pallet()]), made)
-    assert registered("lot") == {a.serial: "L1", b.serial: "L1", c.serial: "OWN", d.serial: ""}
-    assert list(registered("expiry").values()) == ["2040-01-31", "2040-01-31", "2041-02-28", None]
-    assert (job["applied"], job["skippedEpcs"]) == ({"registered": 4}, {"no_serials": 1})
+    assert registered("lot") == {a.serial: "L1", b.serial: "L1", c.serial: "OWN", d.serial: "", "IN": ""}
+    assert registered("blocked_reason")["IN"] == "used_up"
+    assert list(registered("expiry").values()) == [None, "2040-01-31", "2040-01-31", "2041-02-28", None]
+    assert (job["applied"], job["skippedEpcs"]) == ({"registered": 4, "used_up": 1}, {"no_serials": 1})
     assert job["serialsWithoutLot"] == {"count": 1, "examples": [f"(01){d.gtin}(21){d.serial}"]}
 
 
@@ -53,8 +54,13 @@ def test_commissioning_registers_serials_and_tells_those_with_no_lot(brand, unit
         ("retail_selling", "retail_sold", ["sale"]),
         ("dispensing", "dispensed", ["sale"]),
         ("dispensing", "partially_dispensed", []),
-        ("receiving", "returned", ["return"]),
-        ("holding", "returned", ["return"]),
+        ("receiving", "returned", ["receiving"]),
+        ("holding", "returned", []),
+        ("shipping", "returned", ["shipping"]),
+        ("arriving", "", ["receiving"]),
+        ("accepting", "", ["receiving"]),
+        ("departing", "", ["shipping"]),
+        ("consigning", "", ["shipping"]),
         ("inspecting", "active", []),
         ("https://vendor.example/shipping", "", []),
     ],
@@ -71,7 +77,8 @@ def test_a_step_is_its_kind_of_scan(shop, unit, step, disposition, kinds):
     ("step", "disposition", "reason"),
     [
         ("destroying", "", "destroyed"),
-        ("decommissioning", "inactive", "destroyed"),
+        ("decommissioning", "inactive", "inactive"),
+        ("decommissioning", "", "destroyed"),
         ("", "stolen", "stolen"),
         ("holding", "recalled", "recalled"),
     ],
@@ -103,7 +110,10 @@ def test_a_retailer_may_forward_its_suppliers_whole_file(brand, shop, units, reg
         event("destroying", units[:1], 5),
         event("receiving", [pallet()], 2),
     )
-    assert (job["applied"], job["skipped"]) == ({"packed": 4, "receiving": 4}, {"not_trusted_owner": 2})
+    assert (job["applied"], job["skipped"]) == (
+        {"packed": 4, "receiving": 4, "blocked": 1},
+        {"not_trusted_owner": 1},
+    )
     assert registered("lot") == {}
 
 

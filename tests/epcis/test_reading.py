@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from resolver.epcis.reading import documents
 from resolver.epcis.reading.events import PIECE
 from resolver.epcis.reading.parts import MIB, PastLimit, Unreadable
-from resolver.epcis.reading.spool import spooled
+from resolver.epcis.reading.spool import opened
 from tests.epcis.documents import document, xml
 
 EPC, KEY = "urn:epc:id:sgtin:0614141.712345.32a%2Fb", "7061414112345132a/b"
@@ -36,8 +36,9 @@ def in_xml(
 
 
 def read(body):
-    with spooled(io.BytesIO(body.encode() if isinstance(body, str) else body), lambda: None) as spool:
-        return list(spool.events())
+    with opened() as spool:
+        events = spool.read(io.BytesIO(body.encode() if isinstance(body, str) else body), lambda: None)
+        return list(filter(spool.add, events))
 
 
 def test_an_event_in_plain_terms():
@@ -98,7 +99,7 @@ def test_every_spelling_is_the_same_event(body):
     ids=["ILMD", "under the event", "SAP", "SAP in lower case", "Optel"],
 )
 def test_lot_and_expiry(more):
-    assert read(in_xml(more))[0].printed == ("A1", date(2021, 9, 30))
+    assert read(in_xml(more))[0].printed == ("A1", date(2021, 9, 30), None)
 
 
 @pytest.mark.parametrize(
@@ -115,8 +116,8 @@ def test_places(place, expected):
 def test_a_long_list_is_put_aside_in_pieces():
     serials = [f"{n:06}" for n in range(2 * PIECE + 1)]
     body = in_xml().replace(EPC, "</epc><epc>".join(f"urn:epc:id:sgtin:0614141.712345.{s}" for s in serials))
-    with spooled(io.BytesIO(body.encode()), lambda: None) as spool:
-        [event] = spool.events()
+    with opened() as spool:
+        [event] = spool.read(io.BytesIO(body.encode()), lambda: None)
         assert len(event.keys) == 1
         assert [key[14:] for piece in spool.pieces(event) for key in piece] == serials
 

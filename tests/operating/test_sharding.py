@@ -18,10 +18,10 @@ LOCAL = """
     orgs_ratecounter orgs_sharedsecret orgs_untrustedproxy products_checkedprefix products_claimevent
     products_claimreport products_contribution products_product products_substance resolver_capture
     resolver_case resolver_caseevent resolver_caseshop
-    resolver_containerscan resolver_delivery resolver_epcisevent
-    resolver_link resolver_ownerday resolver_packing resolver_productday resolver_recall
-    resolver_recallevent resolver_registry resolver_serialblock resolver_serialstatement
-    resolver_shippingvoid resolver_shop resolver_slip resolver_totalday resolver_watermark resolver_webhook
+    resolver_delivery resolver_epcisevent
+    resolver_link resolver_ownerday resolver_productday resolver_recall
+    resolver_recallevent resolver_registry
+    resolver_touched resolver_shop resolver_slip resolver_totalday resolver_watermark resolver_webhook
     resolver_withdrawalstamp resolver_lotexpiry
 """.split()  # noqa: SIM905
 

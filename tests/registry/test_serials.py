@@ -130,6 +130,8 @@ def test_a_block_that_was_stored_on_the_serial_alone_stands_and_can_be_lifted(ow
     send("block", "stolen")
     SerialBlock.objects.all().delete()
     with connection.cursor() as cursor:
+        # Two columns that the table had then.
+        cursor.execute("ALTER TABLE resolver_serialblock ADD container text, ADD reaches_inside boolean")
         cursor.execute(import_module("resolver.migrations.0014_serial_blocks").COPY)
     send("block", "recalled")
     send("unblock", "recalled")

@@ -35,11 +35,13 @@ def history(rng, key, retailers):
     is_honest, scans, at = rng.random() < 0.5, [], START
     for n in range(rng.choice([3, 6, 12, 30, 70])):
         at += rng.choice([7, 200, 700, 1300, 40_000]) + (40_000 if is_honest and rng.random() < 0.9 else 0)
-        scan = Sighting(key, rng.choice(kinds), float(at), rng.choice(retailers), *rng.choice(spots), f"e{n}")
+        scan = Sighting(
+            key, rng.choice(kinds), float(at), rng.choice(retailers), *rng.choice(spots), f"{key}-{n}"
+        )
         if is_honest and scans and scans[-1].kind == "sale" and rng.random() < 0.97:
-            scan = scans[-1]._replace(kind=rng.choice(["return", "void"]), at=scan.at, event_id=f"e{n}")
+            scan = scans[-1]._replace(kind=rng.choice(["return", "void"]), at=scan.at, event_id=f"{key}-{n}")
         is_named = scan.kind == "void" and rng.random() < 0.5
-        scans.append(scan._replace(cancels=f"e{n - rng.choice([1, 1, 1, 5])}" * is_named))
+        scans.append(scan._replace(cancels=f"{key}-{n - rng.choice([1, 1, 1, 5])}" * is_named))
     return scans
 
 
@@ -69,10 +71,8 @@ def test_the_stored_unit_agrees_with_the_reference(till, seed):
             standing += batch
             if rng.random() < 0.15:
                 wrong = rng.choice(standing)
-                own = retractions.of(chains[wrong.retailer]).filter(
-                    unit_id=wrong.key, event_id=wrong.event_id
-                )
-                assert retractions.retract(chains[wrong.retailer], own, "", dry_run=False) == 1
+                own = retractions.Selection(event_ids=[wrong.event_id])
+                assert retractions.retract(chains[wrong.retailer], own) == 1
                 standing.remove(wrong)
                 waiting += [wrong] * rng.randint(0, 1)
             expected = reference.verdict(standing)

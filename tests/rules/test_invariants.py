@@ -41,7 +41,7 @@ def verdicts(scans, registration=Registration()):  # noqa: B008
         state.add(scan, registration.policy.max_shoppers)
         found.append(StoredUnit(UnitKey.of(GTIN, "SN1"), state, registration).judge())
         history, spots = histories.dump(state), state.spots()
-        state = UnitState(*found[-1][5:], stored_spots=spots)
+        state = UnitState(*found[-1][7:], stored_spots=spots)
         histories.load(state, history)
     return found
 
@@ -69,7 +69,7 @@ def test_the_verdict_does_not_depend_on_the_order_of_uploads(scans, random):
     shuffled, live = random.sample(scans, len(scans)), iter(scan for scan in scans if scan.shopper)
     other = [next(live) if scan.shopper else scan for scan in shuffled]
     first, second = verdicts(scans)[-1], verdicts(other)[-1]
-    assert (first.status, first.types, first[5:]) == (second.status, second.types, second[5:])
+    assert (first.status, first.types, first[7:]) == (second.status, second.types, second[7:])
 
 
 @given(st.lists(retail(["sale"]), min_size=1, max_size=70, unique_by=lambda scan: scan.at))

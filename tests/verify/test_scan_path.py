@@ -42,7 +42,7 @@ def test_each_call_keeps_its_query_budget(round_trips, till, shopper, unit):
         shop.sell(new_unit())
     with round_trips(2):
         shop.look_up(unit)
-    with round_trips(9):
+    with round_trips(8):
         shop.upload(*(new_unit().item(event_id="1") for _ in range(200)))
 
 

@@ -51,7 +51,7 @@ class Turns(Generic[Item]):
         # A commit may have gone through just before an outage, so that is not tried again.
         if _spares_nobody(failure):
             raise failure
-        await self._alone(item)
+        await self.alone(item)
 
     async def _serve(self) -> None:
         while self.waiting:
@@ -78,7 +78,7 @@ class Turns(Generic[Item]):
                 async with asyncio.timeout(GATHER_SECONDS):
                     await self.all_here.wait()
 
-    async def _alone(self, item: Item) -> None:
+    async def alone(self, item: Item) -> None:
         """The wait for a lock is spent here, where it holds no thread."""
         give_up_at = time.monotonic() + timeouts.LOOKING.row / 1000
         while True:

@@ -11,11 +11,12 @@ from closient.gs1.epc_urns import read_sgln_urn, read_sgtin_urn, urn_scheme
 from closient.gs1.errors import quoted
 from closient.gs1.ssccs import find_sscc
 from orgs.locations import Location, LocationError
-from resolver.decisions.keys import UnitKey
-from resolver.goods.containers.keys import SSCC
+from resolver.decisions.keys import SSCC, UnitKey, lot_key
+from resolver.decisions.packs import Pack, dump_dates, expiring, folded, load_dates
 
 # Nearly every EPC is one of these, with nothing to decode in its serial.
 _PLAIN_SGTIN = re.compile(r"(urn:epc:id:sgtin:[0-9]+\.[0-9]+\.)([!-$&-~]{1,20})")
+_LGTIN = "urn:epc:class:lgtin:"
 # Returnable crates and pallets.
 _ASSET = re.compile(r"urn:epc:id:g(?:rai|iai):[!-~]{1,100}")
 _URI = re.compile(r"[a-z][a-z0-9+.-]*:\S", re.IGNORECASE)
@@ -27,10 +28,22 @@ _GEO = re.compile(r"geo:([^,;]+),([^,;?]+)", re.IGNORECASE)
 class Printed(NamedTuple):
     lot: str = ""
     expiry: date | None = None
+    best_before: date | None = None
+
+    @classmethod
+    def load(cls, lot: str, dates: str) -> "Printed":
+        pack = Pack(lot, load_dates(dates))
+        return cls(lot, pack.expiry, pack.best_before)
+
+    def dates(self) -> str:
+        """In their stored form."""
+        return dump_dates(expiring(self.expiry, self.best_before))
 
     def over(self, other: "Printed") -> "Printed":
         """The other fills in this one's blanks."""
-        return Printed(self.lot or other.lot, self.expiry or other.expiry)
+        return Printed(
+            self.lot or other.lot, self.expiry or other.expiry, self.best_before or other.best_before
+        )
 
 
 def read_epc(text: str) -> tuple[str, Printed | None]:
@@ -51,6 +64,20 @@ def read_epc(text: str) -> tuple[str, Printed | None]:
         raise Gs1Error(f"Expected an EPC URN or a Digital Link, but found {quoted(text)}.")
     printed = Printed(code.lot or "", code.expiry) if code.lot or code.expiry else None
     return UnitKey.of(code.gtin, code.serial) if code.serial else "", printed
+
+
+def read_lot(text: str) -> str:
+    """The key of the lot that an `epcClass` names, or blank if it names a whole product or something else."""
+    if text.lower().startswith(_LGTIN):
+        # It is spelt like an SGTIN, with the lot in place of the serial.
+        code = read_sgtin_urn(f"urn:epc:id:sgtin:{text[len(_LGTIN) :]}")
+        lot = code.serial
+    elif _PRODUCT_LINK.match(text) or text.startswith(("01", "(01)")):
+        code = parse_code(text)
+        lot = code.lot
+    else:
+        return ""
+    return lot_key(UnitKey.of(code.gtin), folded(lot)) if lot and folded(lot) else ""
 
 
 @lru_cache(maxsize=1024)

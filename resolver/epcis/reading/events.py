@@ -12,11 +12,10 @@ from closient.gs1 import Gs1Error
 from closient.gs1.errors import quoted
 from closient.lib.web.schemas import moment
 from orgs.locations import Location
-from resolver.decisions.keys import UnitKey
+from resolver.decisions.keys import gtin_of
 from resolver.epcis.reading import ilmd
-from resolver.epcis.reading.epcs import Printed, read_epc, read_place
+from resolver.epcis.reading.epcs import Printed, read_epc, read_lot, read_place
 from resolver.epcis.reading.parts import EPC_LISTS, INPUTS, Epcs, Fields, Part, Path
-from resolver.goods.containers.keys import is_unit
 
 PIECE = 5000
 # Where a GTIN would stand, for keys that have none.
@@ -31,7 +30,7 @@ _CBV = re.compile(
 # They have no effect, but may be all that tells a correction from the event that it corrects.
 _DISTINCTIVE = ("biztransactionlist", "sourcelist", "destinationlist", "quantitylist")
 # Of all the values that count, only these differ between the events of a line that sends one for each serial.
-_OWN = {("eventtime",), ("recordtime",), ("eventid",), ("id",), ("parentid",)}
+_OWN = {("eventtime",), ("recordtime",), ("eventid",), ("id",), ("parentid",), ("eventtime", "value")}
 
 
 @dataclass(slots=True)
@@ -43,6 +42,9 @@ class Event:
     action: str = ""
     step: str = ""
     disposition: str = ""
+    # Its persistent dispositions.
+    sets: tuple[str, ...] = ()
+    unsets: tuple[str, ...] = ()
     at: float = 0
     read_point: Location | None = None
     location: Location | None = None
@@ -54,15 +56,24 @@ class Event:
     gtins: dict[str, int] = field(default_factory=dict)
     # EPCs that are neither a unit nor a container.
     other_epcs: int = 0
+    # A transformation's inputs, all put aside, and how many of each GTIN are not outputs too.
+    inputs: tuple[int, ...] = ()
+    input_gtins: dict[str, int] = field(default_factory=dict)
     has_quantities: bool = False
+    # The keys of the lots in its quantityList.
+    lots: tuple[str, ...] = ()
     printed: Printed = field(default_factory=Printed)
-    event_id: str = ""
-    is_declaration: bool = False
+    # A hash of its eventID, if it has one, and of those of the events that correct it.
+    name: str = ""
     corrections: Sequence[str] = ()
+    is_declaration: bool = False
     # Of what it says, leaving out its id and any declaration.
     digest: str = ""
-    # The first thing that could not be read: of its EPCs, of its time, and of its lot and expiry.
+    # Of as much as release 1.1.0 read, which is mostly all. The files that it took are known by this.
+    old_digest: str = ""
+    # The first thing that could not be read: of its EPCs, of its lots, of its time, and of its ILMD.
     epc_fault: str = ""
+    lot_fault: str = ""
     time_fault: str = ""
     ilmd_fault: str = ""
 
@@ -72,19 +83,22 @@ def hashed(text: str) -> str:
 
 
 def events_of(parts: Iterable[Part], put_aside: Callable[[Piece], int]) -> Iterator[Event]:
-    event, checksum = Event(1), 0
+    event, checksum, of_inputs = Event(1), 0, 0
     for part in parts:
         if isinstance(part, Epcs):
-            checksum += _add_epcs(event, part, put_aside)
+            added = _add_epcs(event, part, put_aside)
+            checksum += added
+            of_inputs += added if part.list_name == INPUTS else 0
         else:
-            _add_fields(event, part, checksum)
+            _add_fields(event, part, checksum, of_inputs)
             yield event
-            event, checksum = Event(event.number + 1), 0
+            event, checksum, of_inputs = Event(event.number + 1), 0, 0
 
 
 def _add_epcs(event: Event, epcs: Epcs, put_aside: Callable[[Piece], int]) -> int:
     """Returns a sum of their hashes, which does not depend on their order."""
     checksum, is_input = 0, epcs.list_name == INPUTS
+    inputs: Piece = {}
     for text in filter(None, map(str.strip, epcs.texts)):
         try:
             key, printed = read_epc(text)
@@ -92,10 +106,11 @@ def _add_epcs(event: Event, epcs: Epcs, put_aside: Callable[[Piece], int]) -> in
             if not is_input:
                 event.epc_fault = event.epc_fault or str(error)
             continue
-        checksum += int(hashed(f"{key or text}{printed or ''}"), 16)
+        own = f"Printed(lot={printed.lot!r}, expiry={printed.expiry!r})" if printed else ""
+        checksum += int(hashed(f"{key or text}{own}"), 16)
         if is_input:
-            continue
-        if not key:
+            inputs |= {key: None} if key else {}
+        elif not key:
             event.other_epcs += 1
         elif key not in event.keys:
             event.keys[key], gtin = printed, gtin_of(key)
@@ -103,18 +118,23 @@ def _add_epcs(event: Event, epcs: Epcs, put_aside: Callable[[Piece], int]) -> in
             if len(event.keys) == PIECE:
                 event.pieces.append(put_aside(event.keys))
                 event.keys = {}
+    if inputs:
+        event.inputs += (put_aside(inputs),)
     return checksum
 
 
-def gtin_of(key: str) -> str:
-    return UnitKey(key).gtin if is_unit(key) else NO_GTIN
-
-
-def _add_fields(event: Event, fields: Fields, checksum: int) -> None:
+def _add_fields(event: Event, fields: Fields, checksum: int, of_inputs: int) -> None:
     own = {path[0]: text for path, text in reversed(fields.values) if text and path in _OWN}
     # Without the blanks: some serializers write every element, an errorDeclaration too, empty or not.
     shared = _read_shared(tuple([value for value in fields.values if value[1] and value[0] not in _OWN]))
-    event.type, event.event_id = fields.type, own.get("eventid") or own.get("id", "")
+    event_id = own.get("eventid") or own.get("id", "")
+    event.type, event.name = fields.type, event_id and hashed(event_id)
+    event.sets, event.unsets, event.lots, event.lot_fault = (
+        shared.sets,
+        shared.unsets,
+        shared.lots,
+        shared.lot_fault,
+    )
     event.action, event.step, event.disposition = shared.action, shared.step, shared.disposition
     event.read_point, event.location = shared.read_point, shared.location
     event.is_declaration, event.corrections = shared.is_declaration, shared.corrections
@@ -127,12 +147,15 @@ def _add_fields(event: Event, fields: Fields, checksum: int) -> None:
         found = quoted(own["eventtime"]) if "eventtime" in own else "none"
         event.time_fault = f"eventTime: {str(error).rstrip('.')}, but found {found}."
     said = (event.type, event.action, event.step, event.disposition, event.at, event.parent, checksum)
-    event.digest = hashed("\n".join(map(str, [*said, shared.digest])))
+    event.digest = event.old_digest = hashed("\n".join(map(str, [*said, shared.old_digest])))
+    if shared.digest or of_inputs:
+        whole = shared.digest or shared.old_digest
+        event.digest = hashed("\n".join(map(str, [*said, whole, *filter(None, [of_inputs])])))
 
 
 @lru_cache(maxsize=8)
 def _read_shared(values: tuple[tuple[Path, str], ...]) -> Event:
-    """An event with only these values. Its `digest` is their part of one, not yet hashed."""
+    """An event with only these values. Its digests are their parts, not yet hashed, and blank if the same."""
     event, distinctive, value = Event(0), [], dict(reversed(values)).get
     event.action = value(("action",), "").upper()
     event.step, event.disposition = _term(value(("bizstep",), "")), _term(value(("disposition",), ""))
@@ -144,20 +167,41 @@ def _read_shared(values: tuple[tuple[Path, str], ...]) -> Event:
         elif path[0].endswith(_DISTINCTIVE) and ":" not in path[0] and path[-1] != "type":
             event.has_quantities |= path[0].endswith("quantitylist")
             distinctive.append(_number(text) if path[-1] == "quantity" else text)
+            if (path[0], path[-1]) == ("quantitylist", "epcclass"):
+                _add_lot(event, text)
         elif path[0] in EPC_LISTS and path[-1] != "epc" and ":" not in "".join(path):
             event.epc_fault = f"An EPC list holds {quoted(path[-1])}, where epc was expected."
     event.corrections = [
-        text
+        hashed(text)
         for path, text in values
         if path[0] == "errordeclaration" and path[-1].startswith("correctiveeventid")
     ]
+    event.sets, event.unsets = (
+        tuple(sorted({_term(text) for path, text in values if path == ("persistentdisposition", which)}))
+        for which in ("set", "unset")
+    )
+    plain = Printed()
     try:
+        plain = ilmd.plainly_printed_in(values)
         event.printed = ilmd.printed_in(values)
     except ValueError as error:
         event.ilmd_fault = str(error)
     where = (*(event.read_point or ()), "/", *(event.location or ()))
-    event.digest = "\n".join(map(str, [*where, *event.printed, *sorted(distinctive)]))
+    event.old_digest = "\n".join(map(str, [*where, *plain[:2], *sorted(distinctive)]))
+    more = [event.printed.best_before, event.sets, event.unsets]
+    if plain != event.printed or any(more):
+        said = [*where, *event.printed[:2], *sorted(distinctive), *(more if any(more) else ())]
+        event.digest = "\n".join(map(str, said))
     return event
+
+
+def _add_lot(event: Event, text: str) -> None:
+    try:
+        key = read_lot(text)
+    except Gs1Error as error:
+        event.lot_fault = event.lot_fault or f"epcClass: {error}"
+    else:
+        event.lots += (key,) if key and key not in event.lots else ()
 
 
 def _add_parent(event: Event, text: str) -> None:

@@ -1,92 +1,112 @@
-"""A document's events in the order of time. They wait in a temporary SQLite file, so memory stays flat."""
+"""A document's events, each once. They wait in a temporary SQLite file, so memory stays flat."""
 
 import pickle
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from typing import IO
+from typing import IO, Any
 
+from resolver.decisions.keys import gtin_of
 from resolver.epcis.reading import documents
-from resolver.epcis.reading.events import Event, Piece, events_of, hashed
+from resolver.epcis.reading.events import Event, Piece, events_of
 from resolver.epcis.reading.parts import Part
 
+# Events are pickled together, which takes far less time than one by one.
+_EVENTS_IN_A_ROW, _KEYS_IN_A_ROW = 500, 10_000
 _TABLES = """
     PRAGMA journal_mode = OFF;
-    CREATE TABLE event (number INTEGER PRIMARY KEY, is_declaration, at, identity UNIQUE, type, pickled);
-    CREATE TABLE piece (id INTEGER PRIMARY KEY, pickled);
-    CREATE TABLE fault (number INTEGER PRIMARY KEY, message);
+    CREATE TABLE seen (identity PRIMARY KEY) WITHOUT ROWID;
+    CREATE TABLE shelf (id INTEGER PRIMARY KEY, label, pickled);
+    CREATE INDEX by_label ON shelf (label);
 """
+_DECLARATIONS, _EVENTS, _PIECE, _LATER = "declarations", "events", "piece", "later"
 
 
 class Spool:
     def __init__(self, database: sqlite3.Connection) -> None:
         self.database = database
-        self.total = self.repeats = 0
+        self.total = self.keys_waiting = 0
+        self.waiting: list[Event] = []
         database.executescript(_TABLES)
 
-    def add(self, event: Event) -> None:
-        """Only the first of two equal events is kept."""
-        identity = (
-            None
-            if event.epc_fault or event.time_fault or event.ilmd_fault
-            else f"{event.digest} {event.is_declaration:d} {hashed(event.event_id)}"
-        )
-        row = (event.number, event.is_declaration, event.at, identity, event.type, pickle.dumps(event))
-        self.total += 1
-        self.repeats += not self.database.execute(
-            "INSERT OR IGNORE INTO event VALUES (?,?,?,?,?,?)", row
-        ).rowcount
+    def read(self, file: IO[bytes], tick: Callable[[], None]) -> Iterator[Event]:
+        """The caller adds those that it wants. Calls `tick` often, and raises Unreadable."""
 
-    def put_aside(self, piece: Piece) -> int:
-        return (
-            self.database.execute("INSERT INTO piece (pickled) VALUES (?)", [pickle.dumps(piece)]).lastrowid
-            or 0
-        )
+        def parts() -> Iterator[Part]:
+            for part in documents.parts_of(file):
+                tick()
+                yield part
 
-    def events(self, of_type: str = "") -> Iterator[Event]:
-        """Declarations come first, so that an event which this document takes back is never applied."""
-        rows = self.database.execute(
-            "SELECT pickled FROM event WHERE ? IN ('', type) ORDER BY is_declaration DESC, at, number",
-            [of_type],
-        )
-        return (pickle.loads(pickled) for (pickled,) in rows)
+        for event in events_of(parts(), lambda piece: self._shelve(_PIECE, piece)):
+            self.total += 1
+            if event.inputs:
+                event.input_gtins = Counter(gtin_of(key) for piece in self.used_up(event) for key in piece)
+            yield event
+        self._shelve(_EVENTS, self.waiting)
+
+    def add(self, event: Event) -> bool:
+        """False if an equal event came before it."""
+        identity = f"{event.digest} {event.is_declaration:d} {event.name}"
+        is_new = self.database.execute("INSERT OR IGNORE INTO seen VALUES (?)", [identity]).rowcount
+        if not (is_new or event.epc_fault or event.time_fault or event.ilmd_fault):
+            return False
+        if event.is_declaration:
+            self._shelve(_DECLARATIONS, [event])
+            return True
+        self.waiting.append(event)
+        self.keys_waiting += len(event.keys)
+        if len(self.waiting) == _EVENTS_IN_A_ROW or self.keys_waiting >= _KEYS_IN_A_ROW:
+            self._shelve(_EVENTS, self.waiting)
+            self.waiting, self.keys_waiting = [], 0
+        return True
+
+    def events(self) -> Iterator[Event]:
+        """Declarations come first, so that an event which this document takes back never has an effect."""
+        for label in (_DECLARATIONS, _EVENTS):
+            for events in self._shelved(label):
+                yield from events
 
     def pieces(self, event: Event) -> Iterator[Piece]:
-        for number in event.pieces:
-            yield pickle.loads(
-                self.database.execute("SELECT pickled FROM piece WHERE id = ?", [number]).fetchone()[0]
-            )
+        yield from map(self._piece, event.pieces)
         yield event.keys
+
+    def used_up(self, event: Event) -> Iterator[Piece]:
+        """A transformation's inputs that are not its outputs too."""
+        for number in event.inputs:
+            inputs = self._piece(number)
+            for outputs in self.pieces(event):
+                inputs = {key: None for key in inputs if key not in outputs}
+            yield inputs
 
     def holds_event_of(self, declaration: Event) -> bool:
         bounds = [f"{declaration.digest} 0", f"{declaration.digest} 1"]
         return bool(
-            self.database.execute("SELECT 1 FROM event WHERE identity BETWEEN ? AND ?", bounds).fetchone()
+            self.database.execute("SELECT 1 FROM seen WHERE identity BETWEEN ? AND ?", bounds).fetchone()
         )
 
-    def fail(self, number: int, message: str) -> None:
-        self.database.execute("INSERT OR IGNORE INTO fault VALUES (?, ?)", [number, message])
+    def keep_for_later(self, things: list[Any]) -> None:
+        if things:
+            self._shelve(_LATER, things)
 
-    def without_failed(self, events: Iterable[Event]) -> Iterator[Event]:
-        query = "SELECT 1 FROM fault WHERE number = ?"
-        return (event for event in events if not self.database.execute(query, [event.number]).fetchone())
+    def kept_for_later(self) -> Iterator[list[Any]]:
+        return self._shelved(_LATER)
 
-    def faults(self) -> Iterator[tuple[int, str]]:
-        return self.database.execute("SELECT number, message FROM fault ORDER BY number")
+    def _shelve(self, label: str, thing: object) -> int:
+        row = label, pickle.dumps(thing)
+        return self.database.execute("INSERT INTO shelf (label, pickled) VALUES (?, ?)", row).lastrowid or 0
+
+    def _shelved(self, label: str) -> Iterator[Any]:
+        rows = self.database.execute("SELECT pickled FROM shelf WHERE label = ? ORDER BY id", [label])
+        return (pickle.loads(pickled) for (pickled,) in rows)
+
+    def _piece(self, number: int) -> Piece:
+        [(pickled,)] = self.database.execute("SELECT pickled FROM shelf WHERE id = ?", [number])
+        return dict(pickle.loads(pickled))
 
 
 @contextmanager
-def spooled(file: IO[bytes], tick: Callable[[], None]) -> Iterator[Spool]:
-    """Read the whole document, calling `tick` often. Raises Unreadable."""
-
-    def parts() -> Iterator[Part]:
-        for part in documents.parts_of(file):
-            tick()
-            yield part
-
+def opened() -> Iterator[Spool]:
     # With no name, SQLite makes a private file that goes with the process.
     with closing(sqlite3.connect("")) as database:
-        spool = Spool(database)
-        for event in events_of(parts(), spool.put_aside):
-            spool.add(event)
-        yield spool
+        yield Spool(database)

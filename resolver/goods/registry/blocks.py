@@ -3,13 +3,13 @@
 Of several that stand, a list shows the latest, but a recall never hides another reason: it opens no case.
 """
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any
 
 from django.db import transaction
-from django.db.models import DateTimeField, Exists, F, Min, OuterRef, QuerySet, Subquery, TextField, Value
+from django.db.models import DateTimeField, Exists, F, OuterRef, QuerySet, Subquery, TextField, Value
 from django.db.models.functions import Coalesce, NullIf, Trim, Upper
 from django.utils import timezone
 
@@ -17,7 +17,8 @@ from closient.lib.web.errors import Invalid, NotFound
 from orgs.models import Organization
 from products import catalog
 from resolver.cases import reviews
-from resolver.decisions.keys import UnitKey
+from resolver.decisions.bans import RECALLED
+from resolver.decisions.keys import UnitKey, is_lot, lot_in, lot_key
 from resolver.decisions.packs import folded
 from resolver.goods.registry import registries
 from resolver.models import BlockReason, LotBlock, Registry, Serial, SerialBlock
@@ -42,93 +43,115 @@ def editing(
 
 def block_serials(registry: Registry, serials: Sequence[str], reason: str) -> int:
     """A serial need not be registered to be blocked. Returns how many were not blocked so already."""
-    keys, now = {registry.gtin + serial for serial in serials}, timezone.now()
-    already = set(_standing(registry, keys).filter(reason=reason).values_list("key", flat=True))
-    _standing(registry, keys).filter(reason=reason, event=0).update(at=now)
-    owner = registry.organization_id
-    add(registry, [SerialBlock(key=key, organization_id=owner, reason=reason, at=now) for key in keys])
-    return len(keys - already)
+    return len(_block(registry, {registry.gtin + serial for serial in serials}, reason))
 
 
 def unblock_serials(registry: Registry, serials: Sequence[str], reason: str | None) -> int:
     """With no reason, it lifts every block, former owners' too. Returns how many serials lost one."""
-    keys, lifted = {registry.gtin + serial for serial in serials}, set[str]()
-    for one in registry.with_inherited():
-        rows = _standing(one, keys).filter(reason__in=[reason] if reason else BlockReason.values)
-        lifted.update(rows.values_list("key", flat=True))
-        rows.filter(event=0).delete()
-        rows.update(is_lifted=True)
-        settle(one, keys)
-    return len(lifted)
-
-
-def add(registry: Registry, rows: Sequence[SerialBlock]) -> None:
-    SerialBlock.objects.bulk_create(rows, ignore_conflicts=True)
-    settle(registry, {row.key for row in rows})
-
-
-def remove(registry: Registry, rows: Sequence[SerialBlock]) -> None:
-    SerialBlock.objects.filter(id__in=[row.id for row in rows]).delete()
-    settle(registry, {row.key for row in rows})
-
-
-def settle(registry: Registry, keys: Collection[str]) -> None:
-    """Make these serials' own rows, which lists show, agree with the blocks that stand."""
-    standing, changes = defaultdict(list), defaultdict(list)
-    for key, reason in _standing(registry, keys).order_by("at", "id").values_list("key", "reason"):
-        standing[key].append(reason)
-    serials = registry.serials()
-    stored = dict(serials.filter(key__in=keys).values_list("key", "blocked_reason"))
-    for key in keys:
-        if (shown := _shown(standing[key])) != stored.get(key, ""):
-            changes[shown].append(key)
-    freed = serials.filter(key__in=changes.pop("", []))
-    freed.filter(is_issued=False, is_exempt=False).delete()
-    freed.update(blocked_reason="", blocked_at=None)
-    for reason, changed in changes.items():
-        rows = (
-            _standing(registry, changed).filter(reason=reason).values_list("key").annotate(Min("created_at"))
-        )
-        same = {"organization_id": registry.organization_id, "is_issued": False, "blocked_reason": reason}
-        Serial.objects.bulk_create(
-            (Serial(key=key, blocked_at=since, **same) for key, since in rows),
-            update_conflicts=True,
-            unique_fields=["key", "organization"],
-            update_fields=["blocked_reason", "blocked_at"],
-        )
+    return len(_lift(registry, {registry.gtin + serial for serial in serials}, reason))
 
 
 def block_lot(registry: Registry, lot: str, reason: str) -> int:
     """Returns how many registered serials that changed."""
     if not folded(lot):
         raise Invalid("lot", "A lot is more than spaces.")
-    reasons = _reasons_of(registry, lot)
-    _store_lot(registry, lot, [*(other for other in reasons if other != reason), reason])
+    is_new = _block(registry, {lot_key(registry.gtin, folded(lot))}, reason)
     if _lot_blocks(registry).count() > MAX_BLOCKED_LOTS:
         raise Invalid("lot", f"A product has at most {MAX_BLOCKED_LOTS:,} blocked lots.")
-    return 0 if reason in reasons else _in_lot(registry, lot).exclude(blocked_reason=reason).count()
+    return _in_lot(registry, lot).exclude(blocked_reason=reason).count() if is_new else 0
 
 
 def unblock_lot(registry: Registry, lot: str, reason: str | None) -> int:
     """With no reason, it lifts every block. Returns how many registered serials that freed."""
     blocked = standing_lot_blocks(registry).filter(lot=folded(lot))
-    was_blocked = blocked.exists()
-    if not was_blocked and not _in_lot(registry, lot).exists():
+    if not (blocked.exists() or _in_lot(registry, lot).exists()):
         raise NotFound(f"The lot {lot!r} is not blocked, and no serial of this product is registered in it.")
-    for one in registry.with_inherited():
-        _store_lot(one, lot, [other for other in _reasons_of(one, lot) if reason and other != reason])
-    if not was_blocked or blocked.exists():
+    if not _lift(registry, {lot_key(registry.gtin, folded(lot))}, reason) or blocked.exists():
         return 0
     return sum(_in_lot(one, lot).filter(blocked_reason="").count() for one in registry.with_inherited())
+
+
+def _block(registry: Registry, keys: set[str], reason: str) -> set[str]:
+    """Returns those that had no block for this reason."""
+    now, owner = timezone.now(), registry.organization_id
+    already = set(_standing(registry, keys).filter(reason=reason).values_list("key", flat=True))
+    _standing(registry, keys).filter(reason=reason, event=0).update(at=now)
+    rows = (SerialBlock(key=key, organization_id=owner, reason=reason, at=now) for key in keys)
+    SerialBlock.objects.bulk_create(rows, ignore_conflicts=True)
+    settle(registry, keys)
+    return keys - already
+
+
+def _lift(registry: Registry, keys: set[str], reason: str | None) -> set[str]:
+    """Returns those that lost a block."""
+    lifted = set[str]()
+    for one in registry.with_inherited():
+        rows = _standing(one, keys).filter(reason__in=[reason] if reason else BlockReason.values)
+        lifted.update(rows.values_list("key", flat=True))
+        rows.filter(event=0).delete()
+        rows.update(is_lifted=True)
+        settle(one, keys)
+    return lifted
+
+
+def settle(registry: Registry, keys: Collection[str]) -> None:
+    """Make the rows that lists show, of these serials and lots, agree with the blocks that stand."""
+    standing: dict[str, list[tuple[str, datetime]]] = {key: [] for key in keys}
+    for key, reason, since in (
+        _standing(registry, keys).order_by("at", "reason").values_list("key", "reason", "created_at")
+    ):
+        standing[key].append((reason, since))
+    _settle_serials(registry, {key: found for key, found in standing.items() if not is_lot(key)})
+    _settle_lots(registry, {lot_in(key): found for key, found in standing.items() if is_lot(key)})
+
+
+def _settle_serials(registry: Registry, standing: Mapping[str, list[tuple[str, datetime]]]) -> None:
+    serials = registry.serials().filter(key__in=standing)
+    stored = dict(serials.values_list("key", "blocked_reason"))
+    shown = {key: _shown(found) for key, found in standing.items() if found}
+    freed = serials.filter(key__in=[key for key, reason in stored.items() if reason and key not in shown])
+    freed.filter(is_issued=False, is_exempt=False).delete()
+    freed.update(blocked_reason="", blocked_at=None)
+    Serial.objects.bulk_create(
+        (
+            Serial(
+                key=key,
+                organization_id=registry.organization_id,
+                is_issued=False,
+                blocked_reason=reason,
+                blocked_at=since,
+            )
+            for key, (reason, since) in shown.items()
+            if reason != stored.get(key)
+        ),
+        update_conflicts=True,
+        unique_fields=["key", "organization"],
+        update_fields=["blocked_reason", "blocked_at"],
+    )
+
+
+def _settle_lots(registry: Registry, standing: Mapping[str, list[tuple[str, datetime]]]) -> None:
+    if not standing:
+        return
+    _lot_blocks(registry).filter(lot__in=standing).delete()
+    rows = []
+    for lot, found in standing.items():
+        if found:
+            reason, since = _shown(found)
+            others = sorted({other for other, _ in found} - {reason})
+            same = {"gtin": registry.gtin, "organization_id": registry.organization_id}
+            rows.append(LotBlock(lot=lot, reason=reason, blocked_at=since, other_reasons=others, **same))
+    LotBlock.objects.bulk_create(rows)
+    bans.renew_stamp(registry.gtin)
 
 
 @transaction.atomic
 def lift_for_staff(registry: Registry, serials: Sequence[str], lot: str) -> None:
     """Every block that this registry's organization has put on those serials and that lot."""
     catalog.find(registry.gtin, lock=True)
-    if not (unblock_serials(registry, serials, None) or _reasons_of(registry, lot)):
+    keys = {lot_key(registry.gtin, folded(lot)), *(registry.gtin + serial for serial in serials)}
+    if not _lift(registry, keys, None):
         raise NotFound("This organization has blocked none of those serials, and not that lot.")
-    _store_lot(registry, lot, [])
     reviews.flag_product(registry.gtin)
 
 
@@ -172,36 +195,14 @@ def _inherited(registry: Registry) -> QuerySet[Serial]:
     return theirs.exclude(blocked_reason="")
 
 
-def _shown(reasons: Iterable[str]) -> str:
-    """`reasons` has the latest last."""
-    return ["", *sorted(reasons, key=lambda reason: reason != BlockReason.RECALLED)][-1]
+def _shown(blocks: Sequence[tuple[str, datetime]]) -> tuple[str, datetime]:
+    """The reason to list, and since when it has stood. `blocks` has the latest last."""
+    reason = sorted((reason for reason, _ in blocks), key=lambda reason: reason != RECALLED)[-1]
+    return reason, min(since for other, since in blocks if other == reason)
 
 
 def _standing(registry: Registry, keys: Collection[str]) -> QuerySet[SerialBlock]:
     return SerialBlock.objects.filter(key__in=keys, organization=registry.organization_id, is_lifted=False)
-
-
-def _reasons_of(registry: Registry, lot: str) -> list[str]:
-    block = _lot_blocks(registry).filter(lot=folded(lot)).first()
-    return [*block.other_reasons, block.reason] if block else []
-
-
-def _store_lot(registry: Registry, lot: str, reasons: list[str]) -> None:
-    stored, shown = _lot_blocks(registry).filter(lot=folded(lot)), _shown(reasons)
-    others = [reason for reason in reasons if reason != shown]
-    if not stored.filter(reason=shown).update(other_reasons=others):
-        stored.delete()
-    if shown and not stored.exists():
-        owner, now = registry.organization_id, timezone.now()
-        LotBlock.objects.create(
-            gtin=registry.gtin,
-            organization_id=owner,
-            lot=folded(lot),
-            reason=shown,
-            other_reasons=others,
-            blocked_at=now,
-        )
-    bans.renew_stamp(registry.gtin)
 
 
 def _lot_blocks(registry: Registry) -> QuerySet[LotBlock]:

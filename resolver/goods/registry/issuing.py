@@ -26,16 +26,19 @@ _READABLE = "23456789ABCDEFGHJKLMNPQRSTUVWX"
 _REGISTER = """
     WITH written AS (
         INSERT INTO resolver_serial AS held (
-            key, organization_id, is_issued, lot, expiry, blocked_reason, commissioning)
-        SELECT %(gtin)s || serial, %(owner)s, true, lot, expiry, '', commissioning
-        FROM json_to_recordset(%(serials)s) AS new (serial text, lot text, expiry date, commissioning bigint)
+            key, organization_id, is_issued, lot, expiry, best_before, blocked_reason, commissioning)
+        SELECT %(gtin)s || serial, %(owner)s, true, lot, expiry, best_before, '', commissioning
+        FROM json_to_recordset(%(serials)s) AS new (
+            serial text, lot text, expiry date, best_before date, commissioning bigint)
         ON CONFLICT (key, organization_id) DO UPDATE SET
             is_issued = true,
             commissioning = excluded.commissioning,
             lot = coalesce(nullif(excluded.lot, ''), held.lot),
-            expiry = coalesce(excluded.expiry, held.expiry)
+            expiry = coalesce(excluded.expiry, held.expiry),
+            best_before = coalesce(excluded.best_before, held.best_before)
         WHERE NOT held.is_issued OR excluded.lot NOT IN ('', held.lot)
             OR coalesce(excluded.expiry, held.expiry) IS DISTINCT FROM held.expiry
+            OR coalesce(excluded.best_before, held.best_before) IS DISTINCT FROM held.best_before
         RETURNING xmax = 0 AS is_new, lot, expiry
     )
     SELECT is_new, lot, expiry, count(*) FROM written GROUP BY 1, 2, 3
@@ -46,6 +49,7 @@ class Issued(NamedTuple):
     serial: str
     lot: str = ""
     expiry: date | None = None
+    best_before: date | None = None
 
 
 def check_format(policy: Policy, serial: str) -> None:
@@ -62,9 +66,11 @@ def register(
     `commissionings` gives, by serial, the id of the EPCIS event that registers it.
     """
     rows, total = dict[str, dict[str, object]](), 0
-    for serial, lot, expiry in serials:
+    for serial, lot, expiry, best_before in serials:
         total += 1
         row: dict[str, object] = {"serial": serial, "lot": lot, "expiry": expiry}
+        if best_before:
+            row["best_before"] = best_before
         if serial in rows:
             row = rows[serial] | {name: value for name, value in row.items() if value}
         rows[serial] = row
@@ -86,7 +92,7 @@ def unregister(registry: Registry, serials: Sequence[str]) -> None:
     """A serial's block or exemption stays."""
     rows = registry.serials().filter(key__in=[registry.gtin + serial for serial in serials])
     rows.filter(blocked_reason="", is_exempt=False).delete()
-    rows.update(is_issued=False, lot="", expiry=None, commissioning=None)
+    rows.update(is_issued=False, lot="", expiry=None, best_before=None, commissioning=None)
     lot_expiries.count_again(registry)
     registry.has_serials = registry.serials().filter(is_issued=True).exists()
 

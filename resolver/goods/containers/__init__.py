@@ -1,1 +1,0 @@
-"""What is packed in what, at any time."""

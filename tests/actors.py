@@ -5,23 +5,22 @@ import json
 import os
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import NamedTuple
-from urllib.parse import quote, urlsplit
+from urllib.parse import urlsplit
 
 import pytest
 from django.contrib.admin.utils import quote as admin_quote
 from django.test import Client
 from django.urls import reverse
 
-from closient.gs1 import check_digit
 from orgs import keys, organizations
 from orgs.models import ApiKey
 from resolver.models import Scan
 
-GTIN = "09521101530018"
 CHECK = "/resolver/api/v1/check"
 PUBLIC_DATA = Path(os.environ.get("PUBLIC_DATA", ""))
 needs_public_data = pytest.mark.skipif(not os.environ.get("PUBLIC_DATA"), reason="PUBLIC_DATA is not set")
+
+_numbers = itertools.count(1)
 
 CITIES = {
     "Vancouver": {"lat": 49.2827, "lon": -123.1207},
@@ -29,21 +28,6 @@ CITIES = {
     "Toronto": {"lat": 43.6532, "lon": -79.3832},
     "Tokyo": {"lat": 35.6762, "lon": 139.6503},
 }
-_numbers = itertools.count(1)
-_START = datetime.now(UTC).replace(microsecond=0) - timedelta(days=400)
-
-
-def with_check_digit(body):
-    return f"{body}{check_digit(body)}"
-
-
-def gln(number):
-    return with_check_digit(f"952{number:09}")
-
-
-def at(**offset):
-    """A time in the past, counted from one fixed start."""
-    return (_START + timedelta(**offset)).strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 def day(offset):
@@ -53,22 +37,6 @@ def day(offset):
 
 def yymmdd(offset):
     return day(offset)[2:].replace("-", "")
-
-
-class Unit(NamedTuple):
-    serial: str
-    gtin: str = GTIN
-
-    @property
-    def url(self):
-        return f"/resolver/api/v1/verify/01/{self.gtin}/21/{quote(self.serial, safe='')}"
-
-    def item(self, **fields):
-        return {"gtin": self.gtin, "serial": self.serial, **fields}
-
-
-def new_unit(gtin=GTIN):
-    return Unit(f"SN{next(_numbers):06}", gtin)
 
 
 def backdate_scans(by, *fields):

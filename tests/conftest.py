@@ -15,8 +15,9 @@ from closient import sharding
 from orgs import callers
 from products import prefix_check
 from resolver.public.links.views import require_catalogued
-from tests.actors import CITIES, GTIN, Api, Org, Staff, Till, at, new_unit, ok
+from tests.actors import CITIES, Api, Org, Staff, Till, ok
 from tests.processes import Server
+from tests.things import GTIN, at, new_unit
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tests.actors import GTIN
+from tests.things import GTIN
 
 OK = "2xx"
 

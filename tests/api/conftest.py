@@ -5,8 +5,9 @@ from PIL import Image
 
 from certifications import logos
 from closient.lib.web.ids import short
-from tests.actors import GTIN, Org, Unit, gln, ok
+from tests.actors import Org, ok
 from tests.api.world import LOT, PRIVATE, SERIAL, URL
+from tests.things import GTIN, Unit, gln
 
 
 @pytest.fixture

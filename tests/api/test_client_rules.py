@@ -9,8 +9,9 @@ import pytest
 
 import resolver
 from resolver.models import Delivery
-from tests.actors import GTIN, at, ok
+from tests.actors import ok
 from tests.api.world import URL, undone
+from tests.things import GTIN, at
 
 JSON, BYTES = "application/json", "application/octet-stream"
 # The contract fixes these two.

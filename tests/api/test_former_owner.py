@@ -1,6 +1,7 @@
 import pytest
 
-from tests.actors import CITIES, at, ok
+from tests.actors import CITIES, ok
+from tests.things import at
 
 
 @pytest.mark.django_db(transaction=True)  # A scan is stamped with the start of its transaction.

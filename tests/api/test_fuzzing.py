@@ -16,8 +16,8 @@ from schemathesis.core.failures import FailureGroup
 from schemathesis.specs.openapi import checks
 
 from closient.lib.web.errors import Conflict
-from tests.actors import GTIN
 from tests.api.world import QUERIES, UPLOADS, body_of, undone
+from tests.things import GTIN
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "6"))  # For each operation. Raise it for a longer search.
 CHECKS = [

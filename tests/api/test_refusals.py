@@ -3,7 +3,8 @@ import io
 import pytest
 
 from closient.lib.web.ids import short
-from tests.actors import GTIN, ok, refused
+from tests.actors import ok, refused
+from tests.things import GTIN
 
 PRODUCTS = "/products/api/v1"
 

@@ -4,7 +4,7 @@ import contextlib
 
 from django.db import transaction
 
-from tests.actors import GTIN, gln, with_check_digit
+from tests.things import GTIN, gln, with_check_digit
 
 PRIVATE = "OWNERSEYESONLY"
 SERIAL, LOT = "CLONED1", "LOT1"

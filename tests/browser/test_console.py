@@ -10,10 +10,10 @@ import zxingcpp
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.actors import gln, with_check_digit
 from tests.browser.visitors import CLEAN
 from tests.console.people import PASSWORD
 from tests.processes import wait_for
+from tests.things import gln, with_check_digit
 
 
 class Colleague:

@@ -3,8 +3,9 @@
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.actors import day, with_check_digit
+from tests.actors import day
 from tests.processes import wait_for
+from tests.things import with_check_digit
 
 CLEAN, SUSPECT = "No warning signs", "Warning: this item is suspect"
 MOST_BYTES = 50_000

@@ -3,7 +3,8 @@ import pytest
 from products.models import Product
 from resolver.cases import reviews
 from resolver.models import Case
-from tests.actors import CITIES, GTIN, Api, at, new_unit, ok, refused
+from tests.actors import CITIES, Api, ok, refused
+from tests.things import GTIN, at, new_unit
 
 CASES = "/resolver/api/v1/cases"
 

@@ -2,7 +2,8 @@ import pytest
 
 from resolver.cases import reports
 from resolver.decisions.keys import UnitKey
-from tests.actors import GTIN, Api, Unit, ok
+from tests.actors import Api, ok
+from tests.things import GTIN, Unit
 
 CASES, RETRACT = "/resolver/api/v1/cases", "/resolver/api/v1/scans/retract"
 BAD, GOOD, MALFORMED = Unit("X1"), Unit("SN1"), "serialization_error"

@@ -13,7 +13,8 @@ from products.models import Product
 from resolver.cases import reviews, shops
 from resolver.models import Case, Delivery, Scan, Watermark
 from resolver.scans import rollups
-from tests.actors import GTIN, Api, Unit, at, day, gln, new_unit, ok, refused, with_check_digit
+from tests.actors import Api, day, ok, refused
+from tests.things import GTIN, Unit, at, gln, new_unit, with_check_digit
 
 CASES = "/resolver/api/v1/cases"
 DECIDE, RETRACT = f"{CASES}/decide", "/resolver/api/v1/scans/retract"

@@ -7,7 +7,8 @@ from django.db import connection
 from django.db.models import F
 
 from resolver.models import Case, Delivery
-from tests.actors import CITIES, Api, Unit, at, gln, ok
+from tests.actors import CITIES, Api, ok
+from tests.things import Unit, at, gln
 
 HOOKS = "/resolver/api/v1/webhooks"
 

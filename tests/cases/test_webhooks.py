@@ -12,9 +12,10 @@ from django.utils import timezone
 from resolver.cases.webhooks import sender, transport
 from resolver.cases.webhooks.targets import is_public
 from resolver.models import Case, Delivery, Scan, Webhook
-from tests.actors import at, ok, refused
+from tests.actors import ok, refused
 from tests.certificates import self_signed
 from tests.receiver import receiving
+from tests.things import at
 
 HOOKS = "/resolver/api/v1/webhooks"
 PROCESSING = b"HTTP/1.1 102 Processing\r\n\r\n"

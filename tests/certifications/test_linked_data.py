@@ -4,7 +4,8 @@ import pytest
 from pyld import jsonld
 
 from certifications.models import Certificate
-from tests.actors import GTIN, PUBLIC_DATA, day, needs_public_data, ok
+from tests.actors import PUBLIC_DATA, day, needs_public_data, ok
+from tests.things import GTIN
 
 GS1 = "https://ref.gs1.org/voc/"
 

@@ -2,7 +2,8 @@ import pytest
 
 from certifications.models import Certificate, Certification
 from closient.lib.web.ids import short
-from tests.actors import GTIN, day, ok, refused
+from tests.actors import day, ok, refused
+from tests.things import GTIN
 
 API = "/certifications/api/v1"
 LIST = f"{API}/products/{GTIN}/certifications"

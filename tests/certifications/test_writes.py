@@ -1,7 +1,8 @@
 import pytest
 
 from certifications.models import Certificate
-from tests.actors import GTIN, day, ok, refused
+from tests.actors import day, ok, refused
+from tests.things import GTIN
 
 LIST = f"/certifications/api/v1/products/{GTIN}/certifications"
 DETAILS = {

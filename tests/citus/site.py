@@ -3,10 +3,10 @@
 import contextlib
 from collections import Counter
 
-from tests.actors import gln
 from tests.faults.site import repeating
 from tests.processes import Server, wait_for
 from tests.serve import callers
+from tests.things import gln
 
 _MISCOUNTED = """
     SELECT key FROM resolver_unit

@@ -8,8 +8,9 @@ from datetime import UTC, datetime, timedelta
 import httpx
 import pytest
 
-from tests.actors import CITIES, gln, with_check_digit
+from tests.actors import CITIES
 from tests.processes import wait_for
+from tests.things import gln, with_check_digit
 
 PREFIX = "9527741"
 GTIN, OTHER_GTIN, CASE_GTIN = (with_check_digit(f"0{PREFIX}0000{number}") for number in (1, 2, 3))

@@ -14,10 +14,11 @@ from console import urls
 from console.models import Upload
 from orgs import invitations
 from orgs.models import Invitation
-from tests.actors import GTIN, Org, Unit, gln, ok
+from tests.actors import Org, ok
 from tests.api.conftest import ids as api_ids  # noqa: F401
 from tests.api.world import LOT, PRIVATE, SERIAL, undone
 from tests.console.people import Person
+from tests.things import GTIN, Unit, gln
 
 RANKS = ["readonly", "editor", "manager"]
 RULES = {

@@ -15,9 +15,10 @@ from console.models import Subscription
 from orgs import mail
 from orgs.models import Email
 from resolver.models import Watermark
-from tests.actors import GTIN, at, day, new_unit, ok
+from tests.actors import day, ok
 from tests.console.people import Person
 from tests.processes import free_port
+from tests.things import GTIN, at, new_unit
 
 
 @pytest.fixture

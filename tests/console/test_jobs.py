@@ -11,9 +11,10 @@ from closient.lib.web.ids import short
 from products import prefix_check
 from resolver.epcis import captures
 from resolver.models import Scan
-from tests.actors import GTIN, Unit, at, day, gln, new_unit, ok, with_check_digit
+from tests.actors import day, ok
 from tests.console.people import Person, words
 from tests.epcis import documents
+from tests.things import GTIN, Unit, at, gln, new_unit, with_check_digit
 
 
 @pytest.fixture

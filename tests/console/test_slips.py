@@ -9,8 +9,9 @@ from django.test.utils import CaptureQueriesContext
 from closient.lib.web.ids import short
 from orgs.models import ApiKey
 from resolver.models import Link, Recall, Serial, Webhook
-from tests.actors import GTIN, day
+from tests.actors import day
 from tests.console.people import words
+from tests.things import GTIN
 
 LINK = {"title": "Ours", "href": "https://brand.example/", "link_type": "gs1:pip"}
 

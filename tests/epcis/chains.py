@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
-from tests.actors import Unit, at, gln
 from tests.epcis.documents import CASE_GTIN, commission, event, pack, pallet, unpack, wrong
+from tests.things import Unit, at, gln
 
 BRAND, STRANGER, RETAILERS = "brand", "stranger", ("wholesaler", "pharmacy", "grocer")
 

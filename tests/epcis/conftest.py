@@ -1,6 +1,7 @@
 import pytest
 
-from tests.actors import new_unit, ok
+from tests.actors import ok
+from tests.things import new_unit
 
 
 @pytest.fixture

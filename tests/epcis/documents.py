@@ -1,9 +1,8 @@
-"""Builds simulated EPCIS documents, and sends them."""
+"""Builds simulated EPCIS documents."""
 
 import json
 
-from resolver.epcis import captures
-from tests.actors import Unit, at, gln, ok, with_check_digit
+from tests.things import Unit, at, gln, with_check_digit
 
 CAPTURE = "/epcis/api/2.0/capture"
 CASE_GTIN = with_check_digit("1952110153001")
@@ -60,30 +59,3 @@ def xml(*events):
     return (
         f'<e:EPCISDocument xmlns:e="urn:epcglobal:epcis:xsd:1" schemaVersion="1.2">{body}</e:EPCISDocument>'
     )
-
-
-def post(sender, body, content_type="application/ld+json", **headers):
-    headers = {name.replace("_", "-"): value for name, value in headers.items()}
-    return sender.client.post(CAPTURE, body, content_type=content_type, headers=headers)
-
-
-def finish(sender, reply):
-    ok(reply, 202)
-    while captures.apply_one():
-        pass
-    return ok(sender.get(reply["Location"]))
-
-
-def send(sender, *events, on_error="rollback"):
-    return finish(sender, post(sender, document(*events), GS1_Capture_Error_Behaviour=on_error))
-
-
-def sent(sender, *events):
-    job = send(sender, *events)
-    assert (job["success"], job["errors"]) == (True, [])
-    return job
-
-
-def scans(org, *things):
-    """How many scans each has."""
-    return [(org.look_up(thing)["scanHistory"] or {"totalScans": 0})["totalScans"] for thing in things]

@@ -10,7 +10,7 @@ from resolver.goods.chain.touching import LATER
 from resolver.scans import reconciling
 from tests.actors import Till
 from tests.epcis.chains import BRAND, RETAILERS, STRANGER, Chain, Upload
-from tests.epcis.documents import sent
+from tests.epcis.sending import sent
 
 SEEDS = range(int(os.environ.get("CHAINS", "8")))
 
@@ -28,7 +28,7 @@ def deliver(orgs, messages, rng):
 
 
 def outcome(orgs, chain):
-    cases = {case["serial"] for case in orgs[BRAND].cases(status="open", limit=100)}
+    cases = {case["serial"] for case in orgs[BRAND].cases(status="open", page_size=100)}
     found = []
     for unit in chain.units:
         history = orgs[BRAND].look_up(unit)["scanHistory"] or {}

@@ -12,21 +12,10 @@ from products import prefix_check
 from resolver.epcis import applying, captures, tasks
 from resolver.epcis.reading.documents import Limits
 from resolver.models import Capture, Scan
-from tests.actors import PUBLIC_DATA, Api, Org, Unit, needs_public_data, ok
-from tests.epcis.documents import (
-    CAPTURE,
-    commission,
-    document,
-    event,
-    finish,
-    pack,
-    pallet,
-    post,
-    scans,
-    sent,
-    wrong,
-    xml,
-)
+from tests.actors import PUBLIC_DATA, Api, Org, needs_public_data, ok
+from tests.epcis.documents import CAPTURE, commission, document, event, pack, pallet, wrong, xml
+from tests.epcis.sending import finish, post, scans, sent
+from tests.things import Unit
 
 SAMPLES = PUBLIC_DATA / "epcis" / "samples"
 

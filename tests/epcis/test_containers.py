@@ -6,8 +6,10 @@ import pytest
 from products import prefix_check
 from resolver.scans import goods_in
 from resolver.scans.schemas import ScanResults
-from tests.actors import Org, Unit, at, ok
-from tests.epcis.documents import case, event, pack, pallet, scans, send, sent, sscc, unpack, wrong
+from tests.actors import Org, ok
+from tests.epcis.documents import case, event, pack, pallet, sscc, unpack, wrong
+from tests.epcis.sending import scans, send, sent
+from tests.things import Unit, at
 
 
 @pytest.fixture

@@ -6,21 +6,10 @@ from products import prefix_check
 from resolver.epcis import applying
 from resolver.epcis.senders import Sender
 from resolver.models import EpcisEvent
-from tests.actors import Unit, at, gln, ok, with_check_digit
-from tests.epcis.documents import (
-    case,
-    commission,
-    document,
-    epc,
-    event,
-    finish,
-    pack,
-    pallet,
-    post,
-    scans,
-    send,
-    sent,
-)
+from tests.actors import ok
+from tests.epcis.documents import case, commission, document, epc, event, pack, pallet
+from tests.epcis.sending import finish, post, scans, send, sent
+from tests.things import Unit, at, gln, with_check_digit
 
 OTHER_GTIN = with_check_digit("0952110100002")
 

@@ -4,7 +4,8 @@ from django.utils import timezone
 
 from resolver.models import ChainFact, Stay
 from resolver.scans.fact_purging import FactPurge
-from tests.epcis.documents import event, pack, pallet, scans, sent
+from tests.epcis.documents import event, pack, pallet
+from tests.epcis.sending import scans, sent
 
 
 def test_old_facts_go_and_their_scans_and_blocks_stay(brand, shop, units, settings):

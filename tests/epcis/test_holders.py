@@ -2,8 +2,10 @@
 
 import pytest
 
-from tests.actors import Unit, at, gln, ok
-from tests.epcis.documents import case, commission, event, pack, pallet, scans, sent, sscc
+from tests.actors import ok
+from tests.epcis.documents import case, commission, event, pack, pallet, sscc
+from tests.epcis.sending import scans, sent
+from tests.things import Unit, at, gln
 
 FOREIGN = "04012345999990"
 
@@ -86,6 +88,8 @@ def test_a_dock_scan_before_the_file_applies_when_the_file_does(brand, shop, uni
 def test_pallets_that_are_stacked_in_turn_are_no_cycle(brand, shop, unit):
     days = [(2 * n + 1, pallet(n % 3), pallet((n + 1) % 3)) for n in range(9)]
     sent(brand, *(pack(below, [above], day) for day, below, above in days))
-    sent(brand, *(pack(below, [], day + 1, "DELETE") for day, below, _ in days), pack(pallet(1), [unit], 12.5))
+    sent(
+        brand, *(pack(below, [], day + 1, "DELETE") for day, below, _ in days), pack(pallet(1), [unit], 12.5)
+    )
     sent(shop, event("receiving", [pallet(0)], 13.5), event("receiving", [pallet(0)], 30))
     assert scans(brand, unit) == [1]

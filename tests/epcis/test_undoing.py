@@ -5,7 +5,8 @@ import itertools
 import pytest
 
 from tests.actors import ok
-from tests.epcis.documents import case, commission, event, pack, pallet, scans, sent, unpack, wrong
+from tests.epcis.documents import case, commission, event, pack, pallet, unpack, wrong
+from tests.epcis.sending import scans, sent
 
 
 @pytest.fixture(params=["after", "before", "together"])

@@ -9,8 +9,10 @@ import pytest
 from resolver.decisions.bans import TEMPORARY
 from resolver.epcis.vocabulary import BLOCK, DISPOSITIONS, STEPS
 from resolver.models import BlockReason
-from tests.actors import Unit, at, ok
-from tests.epcis.documents import commission, epc, event, pack, pallet, scans, send, sent
+from tests.actors import ok
+from tests.epcis.documents import commission, epc, event, pack, pallet
+from tests.epcis.sending import scans, send, sent
+from tests.things import Unit, at
 
 EVENTS = "/epcis/api/2.0/events"
 BLOCKING = [name for name, effect in DISPOSITIONS.items() if effect == BLOCK]

@@ -5,12 +5,13 @@ import time
 
 import pytest
 
-from tests.actors import GTIN, gln, ok
+from tests.actors import ok
 from tests.faults.site import repeating, report
 from tests.processes import wait_for
 from tests.serve import callers
 from tests.serve.callers import SCANS, timed
 from tests.tables.files import with_parts
+from tests.things import GTIN, gln
 
 MIB = 1024 * 1024
 MOST_MEGABYTES, TILL_SECONDS = 400, 5

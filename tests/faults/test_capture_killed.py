@@ -1,11 +1,11 @@
 import gzip
 import time
 
-from tests.actors import GTIN, Unit, gln
 from tests.epcis.documents import CAPTURE, case, commission, document, event, pack, pallet
 from tests.faults.site import repeating, report
 from tests.processes import wait_for
 from tests.releases.answers import brand_key
+from tests.things import GTIN, Unit, gln
 
 PALLETS, CASES, UNITS = 10, 100, 20
 

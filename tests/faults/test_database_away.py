@@ -4,11 +4,11 @@ from contextlib import ExitStack, contextmanager
 import pytest
 
 from closient.lib.db.embedded import ensure_running
-from tests.actors import GTIN, gln
 from tests.faults.site import report, running, signal_all
 from tests.processes import alive, scratch_folder, wait_for
 from tests.serve import callers, services
 from tests.serve.callers import SCANS, timed
+from tests.things import GTIN, gln
 
 # The aim is 5 s. The rest is room for a busy machine.
 QUICK_SECONDS = 8

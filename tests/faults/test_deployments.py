@@ -8,11 +8,12 @@ import psycopg
 import pytest
 
 from closient.lib.db.embedded import ensure_running
-from tests.actors import GTIN, gln, ok
+from tests.actors import ok
 from tests.faults.site import report, running
 from tests.processes import Server, scratch_folder, wait_for
 from tests.serve import callers, services
 from tests.serve.callers import SCANS, timed
+from tests.things import GTIN, gln
 
 
 def everywhere(call):

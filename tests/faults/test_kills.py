@@ -6,12 +6,12 @@ import httpx
 import psutil
 import pytest
 
-from tests.actors import GTIN, Unit, gln
 from tests.faults.site import repeating, report, signal_all
 from tests.processes import alive, wait_for
 from tests.receiver import receiving
 from tests.serve import callers
 from tests.serve.callers import SCANS, timed
+from tests.things import GTIN, Unit, gln
 
 MISCOUNTED = """
     SELECT key FROM resolver_unit LEFT JOIN resolver_scan ON unit_id = key GROUP BY key

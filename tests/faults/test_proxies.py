@@ -10,10 +10,11 @@ from urllib.parse import quote
 import httpx
 import pytest
 
-from tests.actors import GTIN, Unit, gln, ok
+from tests.actors import ok
 from tests.faults import proxies
 from tests.processes import Server, free_port
 from tests.serve import callers
+from tests.things import GTIN, Unit, gln
 
 MIB = 1024 * 1024
 SLASHED = ["A/B", "A//B", "/A", "A/", "A/10/B", "A/../B"]

@@ -6,8 +6,9 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from products.models import Product
-from tests.actors import PUBLIC_DATA, needs_public_data, with_check_digit
+from tests.actors import PUBLIC_DATA, needs_public_data
 from tests.imports.uploads import A, B, C
+from tests.things import with_check_digit
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 import io
 
-from tests.actors import ok, with_check_digit
+from tests.actors import ok
+from tests.things import with_check_digit
 
 API = "/products/api/v1"
 A, B, C, D = (with_check_digit(f"0952110153{number:03}") for number in range(4))

@@ -12,7 +12,8 @@ from PIL import Image, ImageDraw, ImageOps
 from closient.gs1 import CHARSET_82, DigitalLink, Gtin, ScannedCode, parse_code
 from closient.lib.web.errors import Invalid
 from resolver.public.labels import images
-from tests.actors import GTIN, refused, with_check_digit
+from tests.actors import refused
+from tests.things import GTIN, with_check_digit
 
 LABEL = f"/resolver/api/v1/products/{GTIN}/label"
 SYMBOLOGIES = ["qr", "datamatrix"]

@@ -6,7 +6,8 @@ import zxingcpp
 from PIL import Image, ImageDraw
 
 from closient.gs1 import parse_unit
-from tests.actors import GTIN, ok, refused
+from tests.actors import ok, refused
+from tests.things import GTIN
 
 SHEET = f"/resolver/api/v1/products/{GTIN}/label-sheet"
 

@@ -3,9 +3,10 @@
 import pytest
 
 from resolver.models import Scan
-from tests.actors import GTIN, ok, refused
+from tests.actors import ok, refused
 from tests.gs1.tags import base_64, sgtin_198
 from tests.links.test_resolving import BRAND, BROWSER, GS1, PAGE, ROOT, led_to
+from tests.things import GTIN
 
 SCOPES = {
     "unit": ("/21/S", {"serial": "S"}),

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from closient.lib.web.errors import BadRequest
 from resolver.public.links import paths, types
-from tests.actors import GTIN, PUBLIC_DATA, Api, needs_public_data, ok, refused
+from tests.actors import PUBLIC_DATA, Api, needs_public_data, ok, refused
+from tests.things import GTIN
 
 ROOT, PAGE, BRAND = f"/01/{GTIN}", f"http://testserver/p/01/{GTIN}", "https://brand.example"
 BROWSER = {"Accept": "text/html,application/xhtml+xml,*/*;q=0.8"}

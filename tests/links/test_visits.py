@@ -2,7 +2,8 @@ import pytest
 
 from certifications.models import Certificate, Certification
 from resolver.models import Scan
-from tests.actors import CITIES, GTIN, Api, Unit, day, new_unit, ok
+from tests.actors import CITIES, Api, day, ok
+from tests.things import GTIN, Unit, new_unit
 
 BROWSER = {"Accept": "text/html"}
 

@@ -10,9 +10,10 @@ import pytest
 
 from closient.backups import archive
 from closient.lib.db.embedded import ensure_running
-from tests.actors import CITIES, Unit
+from tests.actors import CITIES
 from tests.processes import Server
 from tests.releases import answers
+from tests.things import Unit
 
 LOGO = bytes(range(256)) * 8000
 AWKWARD = "tab\t new\nline \\N \\. ✓"

@@ -11,9 +11,9 @@ import pytest
 
 from closient.lib.db import fitness
 from closient.lib.db.embedded import ensure_running
-from tests.actors import GTIN
 from tests.processes import CLOSIENT, Server, free_port, scratch_folder, wait_for
 from tests.serve import services
+from tests.things import GTIN
 
 NUMBERS = itertools.count()
 TIMEOUTS = ("statement_timeout", "transaction_timeout", "idle_in_transaction_session_timeout")

@@ -8,8 +8,8 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from closient.lib.db.embedded import ensure_running
-from tests.actors import Unit
 from tests.processes import READY, Server, alive, scratch_folder, wait_for
+from tests.things import Unit
 
 TOKEN, SHOPPER, UNIT = "scrape-me", "203.0.113.77", Unit("PRIVATE42")
 

@@ -10,7 +10,8 @@ from django.utils import timezone
 from closient import jobs
 from resolver.models import Scan, TotalDay, Watermark
 from resolver.scans import purging, rollups
-from tests.actors import Api, backdate_scans, new_unit
+from tests.actors import Api, backdate_scans
+from tests.things import new_unit
 
 
 def age(days):

@@ -8,7 +8,8 @@ from django.utils import timezone
 
 from closient.lib.web.ids import parse_id, short
 from orgs.models import ApiKey
-from tests.actors import Api, gln, ok, refused
+from tests.actors import Api, ok, refused
+from tests.things import gln
 
 KEYS, WHOAMI = "/account/api/v1/api-keys", "/account/api/v1/whoami"
 

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from resolver.decisions import reasons
 from resolver.models import Case
 from resolver.overview import plot
-from tests.actors import CITIES, GTIN, Till, Unit, at, gln, new_unit, with_check_digit
+from tests.actors import CITIES, Till
+from tests.things import GTIN, Unit, at, gln, new_unit, with_check_digit
 
 
 def page_of(staff):

@@ -13,7 +13,8 @@ from products.models import Product
 from resolver.models import Scan, Webhook
 from resolver.overview.charts import bar_chart
 from resolver.scans import rollups
-from tests.actors import GTIN, Unit, day, new_unit, with_check_digit
+from tests.actors import day
+from tests.things import GTIN, Unit, new_unit, with_check_digit
 
 
 def test_each_queues_count_is_the_length_of_the_list_that_it_links_to(staff, owner, clone, certify):

@@ -3,7 +3,8 @@ import re
 from closient import demo
 from resolver.decisions import reasons
 from resolver.models import Case, CaseEvent, Registry, Scan, Webhook
-from tests.actors import GTIN, Api
+from tests.actors import Api
+from tests.things import GTIN
 
 
 def test_the_page_of_codes_exists_only_with_the_demo(shopper):

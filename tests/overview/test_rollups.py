@@ -8,7 +8,8 @@ from django.utils import timezone
 
 from resolver.models import ProductDay, Scan, TotalDay, Watermark
 from resolver.scans import rollups
-from tests.actors import GTIN, backdate_scans, day, new_unit, with_check_digit
+from tests.actors import backdate_scans, day
+from tests.things import GTIN, new_unit, with_check_digit
 
 pytestmark = pytest.mark.django_db(transaction=True)
 OTHER = with_check_digit("0952110153002")

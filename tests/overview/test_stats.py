@@ -4,7 +4,8 @@ import pytest
 
 from products import catalog, claims
 from resolver.scans import owners, rollups
-from tests.actors import GTIN, day, gln, new_unit, ok, refused
+from tests.actors import day, ok, refused
+from tests.things import GTIN, gln, new_unit
 
 STATS = "/resolver/api/v1/stats"
 # A scan's arrival is its transaction's start, so these need transactions of their own.

@@ -7,7 +7,8 @@ from django.db.models import F
 
 from orgs import proxies
 from orgs.models import UntrustedProxy
-from tests.actors import Api, new_unit, ok
+from tests.actors import Api, ok
+from tests.things import new_unit
 
 FORWARDED = {"X-Forwarded-For": "198.51.100.7"}
 NOTICE = "a proxy that is not trusted"

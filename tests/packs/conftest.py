@@ -1,6 +1,7 @@
 import pytest
 
-from tests.actors import GTIN, ok
+from tests.actors import ok
+from tests.things import GTIN
 
 
 @pytest.fixture

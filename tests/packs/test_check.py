@@ -16,7 +16,8 @@ from resolver.decisions.verdict import decide
 from resolver.goods.recalls.editing import open_recall
 from resolver.models import Scan
 from resolver.scans.schemas import Advice
-from tests.actors import CHECK, GTIN, Unit, gln, ok, refused, yymmdd
+from tests.actors import CHECK, ok, refused, yymmdd
+from tests.things import GTIN, Unit, gln
 
 CODE = f"(01){GTIN}"
 

@@ -7,7 +7,8 @@ from products import prefix_check
 from products.models import Product
 from resolver.cases import reviews
 from resolver.models import Registry
-from tests.actors import GTIN, Unit, day, ok
+from tests.actors import day, ok
+from tests.things import GTIN, Unit
 
 CODES = ["(21)STOLEN", "(10)BAD", "(21)FAKE", "(21)OLD", "(21)GOOD"]
 STOPPED, SOLD = ["stop"] * 4 + ["sell"], ["sell", "sell", "review", "sell", "sell"]

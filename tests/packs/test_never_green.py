@@ -6,9 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.actors import CHECK, GTIN, Api, Unit, at, gln, ok, yymmdd
+from tests.actors import CHECK, Api, ok, yymmdd
 from tests.api.world import undone
 from tests.gs1.tags import base_64, sgtin_198
+from tests.things import GTIN, Unit, at, gln
 
 BROWSER = {"Accept": "text/html"}
 UNIT, LOT = Unit("SN001"), "Lot7"

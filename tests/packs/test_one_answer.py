@@ -7,9 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from resolver.decisions.reasons import ANOMALY_TYPES, REASONS, Told
-from tests.actors import CHECK, GTIN, Api, Unit, at, day, gln, ok, yymmdd
+from tests.actors import CHECK, Api, day, ok, yymmdd
 from tests.api.world import undone
 from tests.console.people import Person, words
+from tests.things import GTIN, Unit, at, gln
 
 VERIFY, BRAND = "/resolver/api/v1/verify", "https://brand.example/"
 UNIT, HERE = Unit("SNY001"), gln(7)

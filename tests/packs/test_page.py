@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.actors import GTIN, Api, Unit, ok, refused, yymmdd
+from tests.actors import Api, ok, refused, yymmdd
+from tests.things import GTIN, Unit
 
 GREEN, RECALLED = "No warning signs", "this item is recalled"
 ROOT, BRAND = f"/01/{GTIN}", "https://brand.example/home"

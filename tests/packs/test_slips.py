@@ -13,7 +13,8 @@ from resolver.decisions.packs import Pack
 from resolver.decisions.sightings import Sighting
 from resolver.models import Slip
 from resolver.scans import recording
-from tests.actors import CHECK, GTIN, Api, Unit, at, day, gln, ok
+from tests.actors import CHECK, Api, day, ok
+from tests.things import GTIN, Unit, at, gln
 
 DIGITS = string.digits + string.ascii_uppercase + string.ascii_lowercase
 

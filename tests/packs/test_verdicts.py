@@ -3,7 +3,8 @@
 import pytest
 
 from resolver.models import Scan
-from tests.actors import CHECK, GTIN, Api, Unit, gln, new_unit, ok
+from tests.actors import CHECK, Api, ok
+from tests.things import GTIN, Unit, gln, new_unit
 
 VERIFY = "/resolver/api/v1/verify"
 

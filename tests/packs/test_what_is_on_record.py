@@ -7,8 +7,9 @@ import pytest
 from resolver.models import Scan
 from resolver.models import Unit as UnitRow
 from resolver.units import bans
-from tests.actors import CHECK, GTIN, Api, Unit, at, day, gln, ok, yymmdd
+from tests.actors import CHECK, Api, day, ok, yymmdd
 from tests.console.people import Person
+from tests.things import GTIN, Unit, at, gln
 
 CODE, SERIAL_ONLY = f"(01){GTIN}", f"(01){GTIN}(21)A1"
 

@@ -11,7 +11,8 @@ from django.conf import settings
 
 from products import labels
 from resolver.public.pages import wording
-from tests.actors import GTIN, Api
+from tests.actors import Api
+from tests.things import GTIN
 
 RESOLVER = Path(__file__).parents[2] / "resolver"
 TRANSLATED = [code for code, _ in settings.LANGUAGES if code != "en"]

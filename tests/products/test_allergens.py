@@ -3,7 +3,8 @@ import io
 import pytest
 
 from products import catalog
-from tests.actors import GTIN, Org, ok, refused, with_check_digit
+from tests.actors import Org, ok, refused
+from tests.things import GTIN, with_check_digit
 
 RUSSIAN = "мука пшеничная, молоко, арахис"
 UNREAD = "This label could not be read"

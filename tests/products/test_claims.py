@@ -7,8 +7,9 @@ from closient.lib.web.ids import short
 from orgs.models import CompanyPrefix
 from products import prefix_check
 from products.models import ClaimReport, Product
-from tests.actors import GTIN, Api, Org, ok, refused, with_check_digit
+from tests.actors import Api, Org, ok, refused
 from tests.processes import wait_for
+from tests.things import GTIN, with_check_digit
 
 PRODUCTS = "/products/api/v1/products"
 QUEUE = "/admin/products/claim/"

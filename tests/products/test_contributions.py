@@ -2,7 +2,8 @@ import pytest
 
 from products import catalog, prefix_check
 from products.models import Contribution
-from tests.actors import GTIN, Org, ok, refused
+from tests.actors import Org, ok, refused
+from tests.things import GTIN
 
 
 @pytest.fixture

@@ -2,7 +2,8 @@ import pytest
 
 from closient.lib.web.ids import short
 from products.models import Product
-from tests.actors import GTIN, ok, refused, with_check_digit
+from tests.actors import ok, refused
+from tests.things import GTIN, with_check_digit
 
 PRODUCTS = "/products/api/v1/products"
 

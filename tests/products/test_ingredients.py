@@ -1,4 +1,5 @@
-from tests.actors import ok, with_check_digit
+from tests.actors import ok
+from tests.things import with_check_digit
 
 LABEL = "INGREDIENTS: Chocolate 12,5% (SUGAR, cocoa butter, milk powder), coconut milk. May contain peanuts."
 

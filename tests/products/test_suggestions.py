@@ -4,7 +4,8 @@ import pytest
 
 from products import catalog, prefix_check, records
 from products.models import Product
-from tests.actors import GTIN, Org, ok, refused
+from tests.actors import Org, ok, refused
+from tests.things import GTIN
 
 PRODUCT = f"/products/api/v1/products/{GTIN}"
 SCAM = "RECALLED. Claim your refund at refund.example"

@@ -1,4 +1,4 @@
-from tests.actors import GTIN
+from tests.things import GTIN
 
 API = "/compliance/api/v1"
 OF_PRODUCT = f"{API}/products/{GTIN}/recalls"

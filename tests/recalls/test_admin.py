@@ -3,8 +3,9 @@ from django.contrib.auth.models import Permission, User
 
 from resolver.goods.recalls import editing
 from resolver.models import Recall
-from tests.actors import GTIN, ok
+from tests.actors import ok
 from tests.recalls.routes import API, UNCATALOGUED, url
+from tests.things import GTIN
 
 LIST = "/admin/resolver/recall/"
 ADD = f"{LIST}add/"

@@ -7,8 +7,9 @@ from closient.lib.web.ids import short
 from products.models import Product
 from resolver.goods.recalls import editing
 from resolver.models import Recall, RecallEvent, WithdrawalStamp
-from tests.actors import GTIN, ok, refused
+from tests.actors import ok, refused
 from tests.recalls.routes import API, ENDED, OF_PRODUCT, UNCATALOGUED, url
+from tests.things import GTIN
 
 FULL = {
     "title": "Undeclared nuts",

@@ -9,9 +9,10 @@ from django.db import connection, transaction
 from closient.lib.web.ids import short
 from resolver.goods.recalls import editing
 from resolver.models import Recall
-from tests.actors import GTIN, ok, refused, with_check_digit
+from tests.actors import ok, refused
 from tests.processes import wait_for
 from tests.recalls.routes import ENDED, FEED, UNCATALOGUED, titles, url
+from tests.things import GTIN, with_check_digit
 
 
 class OfflineTill:

@@ -2,8 +2,9 @@ from urllib.parse import quote
 
 import pytest
 
-from tests.actors import GTIN, ok, refused
+from tests.actors import ok, refused
 from tests.recalls.routes import API, ENDED, OF_PRODUCT, UNCATALOGUED, titles, url
+from tests.things import GTIN
 
 
 def of_lot(lot, gtin=GTIN):

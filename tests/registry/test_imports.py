@@ -5,7 +5,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
 from resolver.models import Serial
-from tests.actors import GTIN, ok, refused
+from tests.actors import ok, refused
+from tests.things import GTIN
 
 TABLE = """Production run 7
 

@@ -5,7 +5,8 @@ from django.db import connection
 
 from products import prefix_check
 from resolver.models import Scan, Serial, SerialBlock
-from tests.actors import GTIN, Api, Unit, gln, ok, refused
+from tests.actors import Api, ok, refused
+from tests.things import GTIN, Unit, gln
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import re
 import httpx
 
 from closient.demo.codes import CODES
-from tests.actors import Unit
+from tests.things import Unit
 
 
 def client(server, key=""):

@@ -7,8 +7,8 @@ import pytest
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.sightings import Sighting
 from resolver.scans import recording, retractions
-from tests.actors import gln, new_unit
 from tests.rules import reference
+from tests.things import gln, new_unit
 
 START = 1_700_000_000
 # Two GLNs 110 m apart, fixes between them, 400 m off and 3 km off, another city, and no place.

@@ -9,7 +9,8 @@ from resolver.decisions.sightings import RETAIL_KINDS, Sighting
 from resolver.decisions.state import UnitState
 from resolver.units import histories
 from resolver.units.reading import StoredUnit
-from tests.actors import CITIES, GTIN, Api, Unit, at, gln, new_unit, ok
+from tests.actors import CITIES, Api, ok
+from tests.things import GTIN, Unit, at, gln, new_unit
 
 times = st.integers(0, 40).map(lambda n: n * 200.0) | st.integers(0, 10**7).map(float)
 positions = st.sampled_from([(None, None), *(tuple(city.values()) for city in CITIES.values())])

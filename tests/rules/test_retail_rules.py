@@ -1,6 +1,7 @@
 import pytest
 
-from tests.actors import CITIES, at, gln, ok
+from tests.actors import CITIES, ok
+from tests.things import at, gln
 
 DUPLICATE, REENTRY, GEOGRAPHIC = "duplicate_retail_scan", "post_sale_reentry", "geographic_impossibility"
 HOUR, DAY = 60, 1440

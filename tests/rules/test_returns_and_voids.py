@@ -1,6 +1,7 @@
 import pytest
 
-from tests.actors import Api, at, gln, ok
+from tests.actors import Api, ok
+from tests.things import at, gln
 
 DUPLICATE, REENTRY = ["duplicate_retail_scan"], ["post_sale_reentry"]
 DAY = 1440

@@ -1,5 +1,6 @@
 from resolver.models import Scan
-from tests.actors import CITIES, Api, at, gln, new_unit, ok
+from tests.actors import CITIES, Api, ok
+from tests.things import at, gln, new_unit
 
 
 def test_the_26th_address_is_excessive_but_one_owner_never_is(owner, shopper, unit):

@@ -8,7 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 
-from tests.actors import GTIN, Unit, gln, ok
+from tests.actors import ok
+from tests.things import GTIN, Unit, gln
 
 NODE = {"CLOSIENT_TRUSTED_PROXIES": "127.0.0.1", "CLOSIENT_WEBHOOKS_ALLOW_PRIVATE": "1"}
 UNLIMITED = ("--per-minute", "1000000")

@@ -6,10 +6,11 @@ from contextlib import ExitStack, closing, contextmanager
 
 from PIL import Image
 
-from tests.actors import gln, ok
+from tests.actors import ok
 from tests.processes import CLOSIENT, Server, wait_for
 from tests.receiver import receiving
 from tests.serve import callers
+from tests.things import gln
 
 
 @contextmanager

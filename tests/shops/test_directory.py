@@ -4,7 +4,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.actors import CHECK, CITIES, GTIN, Till, at, gln, ok, refused
+from tests.actors import CHECK, CITIES, Till, ok, refused
+from tests.things import GTIN, at, gln
 
 SHOPS = "/resolver/api/v1/shops"
 A, B = gln(1), gln(2)

@@ -11,7 +11,7 @@ from resolver.decisions.places import EARTH_RADIUS_KM, distance_km
 from resolver.decisions.sightings import CONSUMER, SALE, Sighting
 from resolver.models import Shop
 from resolver.scans.shops.placing import placed
-from tests.actors import gln as numbered
+from tests.things import gln as numbered
 
 A, B, C = map(numbered, range(3))
 HERE, FAR = (49.2827, -123.1207), (43.6532, -79.3832)

@@ -2,7 +2,7 @@ import pytest
 from django.contrib.admin.utils import quote
 from django.urls import reverse
 
-from tests.actors import GTIN, Unit
+from tests.things import GTIN, Unit
 
 
 @pytest.mark.parametrize("term", ["A/B?<i>", "A/B", GTIN, GTIN[1:], f"{GTIN} A/", f"(01){GTIN}(21)A/B?<i>"])

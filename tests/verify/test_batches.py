@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from resolver.models import Scan
 from resolver.scans.schemas import ScanResults
-from tests.actors import GTIN, at, gln, new_unit, refused
+from tests.actors import refused
+from tests.things import GTIN, at, gln, new_unit
 
 SCANS = "/resolver/api/v1/scans"
 

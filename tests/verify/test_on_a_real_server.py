@@ -8,8 +8,8 @@ from urllib.parse import quote
 
 import pytest
 
-from tests.actors import GTIN, Unit, gln, new_unit
 from tests.processes import wait_for
+from tests.things import GTIN, Unit, gln, new_unit
 
 PATH = f"/resolver/api/v1/verify/01/{GTIN}/21/"
 

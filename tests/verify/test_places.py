@@ -1,6 +1,7 @@
 import pytest
 
-from tests.actors import Till, at, gln
+from tests.actors import Till
+from tests.things import at, gln
 
 METRE = 1 / 111_195
 

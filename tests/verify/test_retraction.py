@@ -4,7 +4,8 @@ import pytest
 
 from resolver.models import Scan, TotalDay
 from resolver.scans import rollups
-from tests.actors import GTIN, Api, at, gln, new_unit, ok, refused
+from tests.actors import Api, ok, refused
+from tests.things import GTIN, at, gln, new_unit
 
 SCANS = "/resolver/api/v1/scans"
 RETRACT = f"{SCANS}/retract"

@@ -9,7 +9,7 @@ from psycopg import pq
 
 from orgs import callers
 from resolver.units import store
-from tests.actors import at, new_unit
+from tests.things import at, new_unit
 
 
 @pytest.fixture

@@ -2,7 +2,8 @@ import pytest
 
 from resolver.models import Scan
 from resolver.scans.schemas import FullVerification, MinimalVerification
-from tests.actors import CITIES, GTIN, Api, Unit, at, gln, new_unit, ok, refused
+from tests.actors import CITIES, Api, ok, refused
+from tests.things import GTIN, Unit, at, gln, new_unit
 
 VERIFY = "/resolver/api/v1/verify"
 

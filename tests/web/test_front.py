@@ -8,9 +8,10 @@ import psycopg
 import pytest
 
 from closient.lib.db.embedded import ensure_running
-from tests.actors import GTIN, gln, new_unit, ok
+from tests.actors import ok
 from tests.processes import Server, free_port, wait_for
 from tests.serve import callers
+from tests.things import GTIN, gln, new_unit
 
 BROWSER = {"Accept": "text/html"}
 

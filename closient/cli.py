@@ -1,5 +1,6 @@
 """The `closient` command: Django's management commands, with this project's settings."""
 
+import gc
 import os
 import sys
 
@@ -13,6 +14,8 @@ from closient.lib.db.embedded import EmbeddedDatabaseError
 
 
 def main() -> None:
+    # Imports and the worker make millions of short-lived objects, and hardly any cycles.
+    gc.set_threshold(50_000)
     os.environ["DJANGO_SETTINGS_MODULE"] = "closient.settings"
     try:
         # Django would swallow a bad setting here and then report an unknown command.

@@ -148,6 +148,12 @@ def _add_flagged(report: Report, tasks: dict[str, Task], sender: Sender) -> None
             printed = {"lot": lot, "dates": store.dates_of(expiry, dates), "event_id": event_id}
             fact = Fact(at, kind, sender.hex, gln=gln, lat=lat, lon=lon, **printed)
             scans.append(tracing.scan_of(UnitKey(key), fact, container))
-        for scan, verdict in zip(scans, recording.standing(scans, time.time()), strict=True):
+        now = time.time()
+        verdicts = zip(scans, recording.standing(scans, now), strict=True)
+        doubtful = [scan for scan, verdict in verdicts if verdict.decision != SELL]
+        # Of a unit's two sales, only the second was a duplicate.
+        for scan, verdict in zip(
+            doubtful, recording.before(doubtful, tasks, now) if doubtful else (), strict=True
+        ):
             if verdict.decision != SELL:
                 report.add_flagged(tasks[scan.event_id].event.number, scan, verdict)

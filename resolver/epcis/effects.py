@@ -126,6 +126,8 @@ def gtins_named(event: Event, effect: str) -> dict[str, int]:
     if effect in (PACK, UNPACK) and not event.parent:
         return {}
     found = event.gtins
+    if not (event.parent or event.lots):
+        return found
     for gtin in map(gtin_of, _named_besides(event, effect)):
         found = found | {gtin: found.get(gtin, 0) + 1}
     return found

@@ -112,7 +112,7 @@ def _follow_scans(
     missing = []
     for key, unit in units.items():
         for fact, via, _ in traces[key].scans:
-            if fact.is_tills:
+            if fact.is_tills and not via:
                 continue
             if numbers := stored[key].get(_identity(fact, via)) if key in stored else None:
                 numbers.pop()

@@ -12,7 +12,7 @@ from itertools import chain
 from django.db.models import QuerySet
 
 from closient.lib.chunks import chunks
-from closient.lib.db import timeouts
+from closient.lib.db import sql, timeouts
 from closient.lib.db.fitness import has_pending_migrations
 from resolver.decisions.keys import is_lot, is_unit
 from resolver.goods.chain import store, touching
@@ -88,8 +88,13 @@ class _Seen:
         )
 
     def new_among(self, keys: Iterable[str]) -> Iterator[str]:
-        add = self.database.cursor().execute
-        return (key for key in keys if add("INSERT OR IGNORE INTO seen VALUES (?)", [key]).rowcount)
+        for some in chunks(keys, UNITS_AT_ONCE):
+            listed = [sql.json(list(dict.fromkeys(some)))]
+            new = self.database.execute(
+                "SELECT value FROM json_each(?) WHERE value NOT IN seen", listed
+            ).fetchall()
+            self.database.execute("INSERT OR IGNORE INTO seen SELECT value FROM json_each(?)", listed)
+            yield from (key for (key,) in new)
 
     def close(self) -> None:
         self.database.close()

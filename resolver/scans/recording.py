@@ -2,7 +2,7 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 
@@ -56,6 +56,21 @@ def standing(looks: Sequence[Sighting], now: float) -> list[Verdict]:
     """For scans that their units have got already."""
     loaded = Loaded(looks)
     return [_verdict(loaded.facts_for(look), look, now) for look in looks]
+
+
+def before(looks: Sequence[Sighting], event_ids: Collection[str], now: float) -> list[Verdict]:
+    """Likewise, but as if the later scans with these event ids had not come yet, as in a batch."""
+    loaded, histories = Loaded(looks), store.retail_scans({look.key for look in looks})
+    verdicts = []
+    for look in looks:
+        facts = loaded.facts_for(look)
+        unit, history = facts.unit, histories[look.key]
+        facts.unit = KnownUnit(unit.key, unit.state.copy(), unit.registration, unit.bans, unit.own_bans)
+        facts.unit.state.rebuild(
+            [(n, s) for n, s in history if s.at <= look.at or s.event_id not in event_ids]
+        )
+        verdicts.append(_verdict(facts, look, now))
+    return verdicts
 
 
 def _could_tell_more(look: Sighting, unit: KnownUnit) -> bool:

@@ -1,7 +1,6 @@
 """A real server with a brand and two retailers, for races and benchmarks."""
 
 import contextlib
-import json
 
 import httpx
 
@@ -13,10 +12,14 @@ API = "/resolver/api/v1"
 
 
 class Caller:
-    def __init__(self, server, name, *options):
-        created = json.loads(server.command("create_org", name, "--per-minute", "1000000", *options).stdout)
-        self.id, headers = created["organization_id"], {"X-API-Key": created["api_key"]}
-        self.http = httpx.Client(base_url=server.url, headers=headers, trust_env=False, timeout=120)
+    def __init__(self, server, key):
+        self.http = httpx.Client(
+            base_url=server.url, headers={"X-API-Key": key}, trust_env=False, timeout=120
+        )
+
+    @classmethod
+    def create(cls, server, name, *options):
+        return cls(server, server.create_org(name, "--per-minute", "1000000", *options)["X-API-Key"])
 
     def post(self, path, body):
         return self.http.post(path, json=body).raise_for_status().json()
@@ -36,8 +39,8 @@ class Caller:
 
 class ChainSite:
     def __init__(self, server):
-        self.server, self.brand = server, Caller(server, "Brand", "--prefix", GTIN[1:8])
-        self.shop, self.depot = (Caller(server, name, "--retailer") for name in ("Shop", "Depot"))
+        self.server, self.brand = server, Caller.create(server, "Brand", "--prefix", GTIN[1:8])
+        self.shop, self.depot = (Caller.create(server, name, "--retailer") for name in ("Shop", "Depot"))
         self.brand.post("/products/api/v1/products", {"gtin": GTIN, "product_name": "Tea"})
         wait_for(lambda: self.brand.http.get(f"{API}/products/{GTIN}/serial-policy").is_success)
 

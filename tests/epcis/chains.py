@@ -54,8 +54,8 @@ class Chain:
     def scan(self, sender, step, thing):
         shop = [BRAND, *RETAILERS].index(sender) + 1
         kind = "sale" if step == "retail_selling" else step
-        if sender != BRAND and thing not in self.cases and self.rng.random() < 0.4:
-            named = thing.item() if thing in self.units else {"code": thing}
+        if sender != BRAND and self.rng.random() < 0.4:
+            named = thing.item() if isinstance(thing, Unit) else {"code": thing}
             item = {
                 "kind": kind,
                 "scanned_at": at(days=self.day),
@@ -73,6 +73,10 @@ class Chain:
 
     def deliver(self):
         thing, holder = self.load()
+        if self.rng.random() < 0.3:
+            # Something leaves the load, and travels alone.
+            thing = self.rng.choice(self.around(self.rng.choice(self.inside(thing))))
+            self.parent.pop(thing, None)
         receiver = self.rng.choice([one for one in RETAILERS if one != holder])
         self.scan(holder, "shipping", thing)
         if self.rng.random() < 0.3:

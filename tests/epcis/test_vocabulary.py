@@ -120,6 +120,12 @@ def test_a_report_names_the_sales_and_receivings_that_should_not_have_gone_on(br
     assert units[1].serial not in json.dumps(job)
 
 
+def test_of_two_sales_in_a_document_the_later_is_flagged(brand, shop, unit):
+    sales = (event("retail_selling", [unit], day, day) for day in (5, 2))
+    flagged = sent(shop, *sales, event("receiving", [unit], 1, 2))["flaggedScans"]
+    assert (flagged["count"], flagged["examples"][0]["event"]) == (1, 1)
+
+
 def test_one_event_is_applied_at_once(brand, shop, unit):
     sale = event("retail_selling", [unit], 1)
     replies = [shop.post(EVENTS, sale) for _ in range(2)]

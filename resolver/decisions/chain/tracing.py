@@ -137,7 +137,7 @@ def _at_instant(
     for container in () if skips_containers else around:
         named += [(fact, container) for fact in chain.history(container).at(at) if _reaches_inside(fact)]
     for fact, via in sorted(named, key=lambda pair: (pair[0].order(), pair[1])):
-        is_in_its_rights = fact.is_tills or where.may_handle(fact.sender)
+        is_in_its_rights = (fact.is_tills and not via) or where.may_handle(fact.sender)
         if is_in_its_rights and (not via or _is_inside(where, via, fact)):
             if RECEIVING in (fact.kind, fact.detail):
                 where.receivings.append(fact)

@@ -1,5 +1,6 @@
 """EPCIS 1.x and 2.0 as XML. Elements are known by name and position, since real files fail the schema."""
 
+from functools import lru_cache
 from typing import NamedTuple
 from xml.parsers import expat
 
@@ -107,6 +108,7 @@ class XmlReader(parts.Reader):
         return self.namespaces.get(prefix, prefix) if prefix else attributes.get("xmlns", "")
 
 
+@lru_cache(maxsize=256)
 def _enter_field(around: Open, name: str, label: str | None) -> Open:
     """`label` is the element's `name` attribute."""
     if label is not None and name.endswith("extension"):

@@ -5,6 +5,9 @@ import sqlite3
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import fields
+from itertools import starmap
+from operator import attrgetter
 from typing import IO, Any
 
 from resolver.decisions.keys import gtin_of
@@ -12,7 +15,8 @@ from resolver.epcis.reading import documents
 from resolver.epcis.reading.events import Event, Piece, events_of
 from resolver.epcis.reading.parts import Part
 
-# Events are pickled together, which takes far less time than one by one.
+# Events are pickled together and as tuples, which takes far less time.
+_fields_of = attrgetter(*(field.name for field in fields(Event)))
 _EVENTS_IN_A_ROW, _KEYS_IN_A_ROW = 500, 10_000
 _TABLES = """
     PRAGMA journal_mode = OFF;
@@ -27,7 +31,7 @@ class Spool:
     def __init__(self, database: sqlite3.Connection) -> None:
         self.database = database
         self.total = self.keys_waiting = 0
-        self.waiting: list[Event] = []
+        self.waiting: list[tuple[Any, ...]] = []
         database.executescript(_TABLES)
 
     def read(self, file: IO[bytes], tick: Callable[[], None]) -> Iterator[Event]:
@@ -52,9 +56,9 @@ class Spool:
         if not (is_new or event.epc_fault or event.time_fault or event.ilmd_fault):
             return False
         if event.is_declaration:
-            self._shelve(_DECLARATIONS, [event])
+            self._shelve(_DECLARATIONS, [_fields_of(event)])
             return True
-        self.waiting.append(event)
+        self.waiting.append(_fields_of(event))
         self.keys_waiting += len(event.keys)
         if len(self.waiting) == _EVENTS_IN_A_ROW or self.keys_waiting >= _KEYS_IN_A_ROW:
             self._shelve(_EVENTS, self.waiting)
@@ -65,7 +69,7 @@ class Spool:
         """Declarations come first, so that an event which this document takes back never has an effect."""
         for label in (_DECLARATIONS, _EVENTS):
             for events in self._shelved(label):
-                yield from events
+                yield from starmap(Event, events)
 
     def pieces(self, event: Event) -> Iterator[Piece]:
         yield from map(self._piece, event.pieces)

@@ -17,6 +17,7 @@ from console.forms import Form, Text
 from console.pages import ConsoleRequest, page
 from orgs.models import Role
 from products.models import Product
+from resolver.decisions.chain.tracing import MOVING
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.sightings import ANOTHER_SHOP, RECEIVING, RETURN, SALE, SHIPPING, VOID
 from resolver.models import Case, Shop
@@ -96,7 +97,7 @@ def till(request: ConsoleRequest, gln: str) -> HttpResponse:
     if form.is_valid():
         query = {name: str(value) for name, value in form.filled().items()}
         answer = _advice(request, query | {"gln": gln, "record": str(may_record).lower()})
-        is_recorded = may_record and answer.get("serial")
+        is_recorded = may_record and (answer.get("serial") or (answer.get("sscc") and kind in MOVING))
         context = {"answer": answer, "sent": query, "recorded": is_recorded and KINDS[kind]}
         # The button that voids a refused sale does not turn the next scan into a void.
         kind = SALE if "cancels" in query else kind

@@ -7,6 +7,8 @@ import subprocess
 from pathlib import Path
 from typing import Any
 
+from closient.lib.db import locks
+
 SYSTEM_USER = "closient-db"
 
 
@@ -17,7 +19,9 @@ def owner() -> tuple[int, int]:
     try:
         entry = pwd.getpwnam(SYSTEM_USER)
     except KeyError:
-        entry = _add_system_user()
+        # Two `useradd` at once can both succeed, and the second then changes the first one's user id.
+        with locks.exclusive(Path(f"/etc/.{SYSTEM_USER}.lock")):
+            entry = _add_system_user()
     return entry.pw_uid, entry.pw_gid
 
 
@@ -25,7 +29,7 @@ def _add_system_user() -> pwd.struct_passwd:
     command = ["useradd", "--system", "--no-create-home", "--shell", "/bin/false", SYSTEM_USER]
     path = {"PATH": "/usr/sbin:/sbin:/usr/bin:/bin"}
     result = subprocess.run(command, env=path, capture_output=True, text=True, check=False)
-    # The exit code does not decide: another process may have added the user at the same moment.
+    # The exit code does not decide: another process may have added the user while this one waited.
     try:
         return pwd.getpwnam(SYSTEM_USER)
     except KeyError:

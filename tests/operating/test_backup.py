@@ -102,6 +102,10 @@ def test_only_a_whole_restore_with_replace_changes_data_and_an_older_backup_is_m
         return node.database.execute("SELECT name FROM orgs_organization").fetchall()
 
     good, bad = node.folder / "good", node.folder / "bad"
+    # Migrations only go forward, so the older schema is built afresh.
+    for (table,) in node.database.execute("SELECT tablename FROM pg_tables WHERE tablename ^@ 'resolver_'"):
+        node.database.execute(f"DROP TABLE {table} CASCADE")
+    node.database.execute("DELETE FROM django_migrations WHERE app = 'resolver'")
     succeeds(node, "migrate", "resolver", "0010")
     succeeds(node, "backup", good)
     node.database.execute("UPDATE orgs_organization SET name = 'After'")

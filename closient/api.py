@@ -14,6 +14,7 @@ from products.imports.api import router as imports
 from resolver.cases.api import router as cases
 from resolver.cases.webhooks.api import router as webhooks
 from resolver.epcis.api import router as epcis
+from resolver.goods.notices.api import router as notices
 from resolver.goods.recalls.api import router as recalls
 from resolver.goods.registry.api import router as registry
 from resolver.overview.api import router as stats
@@ -21,6 +22,7 @@ from resolver.public.labels.api import router as labels
 from resolver.public.links.api import router as links
 from resolver.scans.api import router as scans
 from resolver.scans.batch_api import router as batches
+from resolver.scans.report_api import router as recall_reports
 from resolver.scans.shops.api import router as shops
 
 api = Api(
@@ -48,4 +50,6 @@ api.add_router("/resolver/api/v1", cases, tags=["Cases"])
 api.add_router("/resolver/api/v1", stats, tags=["Figures"])
 api.add_router("/resolver/api/v1", webhooks, tags=["Webhooks"])
 api.add_router("/compliance/api/v1", recalls, tags=["Recalls"])
+api.add_router("/compliance/api/v1", recall_reports, tags=["Recalls"])
+api.add_router("/compliance/api/v1", notices, tags=["Regulators' notices"])
 api.add_router("/epcis/api/2.0", epcis, tags=["EPCIS"])

@@ -8,14 +8,14 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.utils import timezone
 
 from closient.worker import Job
-from console import notices
+from console import mailing
 from console.models import Upload
 from orgs import counters, mail
 from products import prefix_check, records
 from resolver.cases import reviews
 from resolver.cases.webhooks import sender
 from resolver.epcis import captures
-from resolver.scans import owners, reconciling, rollups
+from resolver.scans import lot_scans, owners, reconciling, rollups
 from resolver.scans.fact_purging import FactPurge
 from resolver.scans.purging import Purge
 
@@ -41,12 +41,13 @@ JOBS = [
     Job("notice cases whose owner changed", every=5, run=reviews.notice_new_owners),
     Job("review cases", every=1, run=reviews.review_waiting),
     Job("roll up scans", every=3, run=lambda: rollups.advance() | owners.advance()),
-    Job("write to members", every=5, run=notices.write_due),
+    Job("write to members", every=5, run=mailing.write_due),
     Job("send email", every=1, run=mail.send_one),
     Job("check claims", every=1, run=prefix_check.check_claims),
     Job("read stored labels again", every=60, run=records.settle_outdated),
     Job("drop spent rate counters", every=60, run=counters.drop_spent),
     Job("purge old consumer scans", every=3600, run=Purge()),
+    Job("purge old scans with no serial", every=3600, run=lot_scans.purge),
     Job("purge old supply-chain facts", every=86_400, run=FactPurge()),
     Job("clear old logins and uploads", every=3600, run=clear_old_logins),
 ]

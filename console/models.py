@@ -23,6 +23,8 @@ class Subscription(models.Model):
     cases_sent_at = models.DateTimeField(null=True)
     recalls_through = models.DateTimeField(default=timezone.now)
     recalls_sent_at = models.DateTimeField(null=True)
+    notices_through = models.DateTimeField(default=timezone.now)
+    notices_sent_at = models.DateTimeField(null=True)
     certificates_checked_on = models.DateField(null=True)
     # Each as its id and the day that it lapses, so that a renewed one is told of again.
     certificates_told = models.JSONField(default=list)

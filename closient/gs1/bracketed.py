@@ -4,7 +4,7 @@ import re
 
 from closient.gs1.element_strings import GS
 from closient.gs1.errors import Gs1Error, quoted
-from closient.gs1.identifiers import Fields, add_field, identifier_at
+from closient.gs1.identifiers import PRODUCT_AIS, Fields, add_field, identifier_at
 from closient.gs1.keys import is_digits
 from closient.gs1.qualifiers import QUALIFIERS
 
@@ -19,7 +19,7 @@ def read_bracketed(text: str) -> Fields:
         )
     pairs = list(zip(parts[::2], parts[1::2], strict=True))
     # A space can belong to a serial, so spaces are layout only when the GTIN has them too.
-    padding = GS + " " if any(ai == "01" and " " in value for ai, value in pairs) else GS
+    padding = GS + " " if any(ai in PRODUCT_AIS and " " in value for ai, value in pairs) else GS
     fields: Fields = {}
     for ai, value in _rejoin(pairs):
         add_field(fields, ai, value.strip(padding))

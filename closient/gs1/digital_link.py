@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 from urllib.parse import quote, unquote
 
@@ -76,6 +77,7 @@ def read_link(text: str) -> ScannedCode | None:
         return None
     path, query = link.groups()
     segments = [unquote(segment) for segment in path.removesuffix("/").split("/")]
+    segments = _as_whole_item(segments)
     segments = segments[_find_start(text, segments) :]
     segments[::2] = [_LEGACY_NAMES.get(name, name) for name in segments[::2]]
     return _with_query(_read_path(segments), query)
@@ -124,6 +126,14 @@ def _earliest_dates(code: ScannedCode) -> Iterator[PrintedDate]:
 
 def _encode(value: str) -> str:
     return "%2E" * len(value) if value in (".", "..") else quote(value, safe="")
+
+
+def _as_whole_item(segments: list[str]) -> list[str]:
+    """AI 8006 is a GTIN followed by a piece's number and the number of pieces."""
+    for index, (name, value) in enumerate(pairwise(segments) if "8006" in segments else ()):
+        if name == "8006" and len(value) == 18 and is_digits(value):
+            return ["01", value[:14], *segments[index + 2 :]]
+    return segments
 
 
 def _find_start(text: str, segments: list[str]) -> int:

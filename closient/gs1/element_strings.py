@@ -1,7 +1,7 @@
 """Element strings as a barcode holds them: `0109521101530018` `10LOT` GS `21SN001`."""
 
 from closient.gs1.errors import Gs1Error, WrongScannerSetting, quoted
-from closient.gs1.identifiers import Fields, Identifier, add_field, identifier_at
+from closient.gs1.identifiers import PRODUCT_AIS, Fields, Identifier, add_field, identifier_at
 from closient.gs1.keys import is_digits
 
 GS = "\x1d"
@@ -29,7 +29,7 @@ def read_element_string(text: str) -> Fields:
 
 def _skip_unknown(text: str, rest: str, fields: Fields) -> None:
     """An AI newer than our table is harmless once the unit is known. Earlier, it may hide the unit."""
-    if not ("01" in fields and "21" in fields and is_digits(rest[:2])):
+    if fields.keys().isdisjoint(PRODUCT_AIS) or "21" not in fields or not is_digits(rest[:2]):
         raise Gs1Error(
             f"The code {quoted(text)} cannot be read: "
             f"expected a GS1 application identifier, found {quoted(rest)}."

@@ -22,6 +22,9 @@ class Identifier(NamedTuple):
     pattern: str = ""
 
 
+# These name a product: the item itself, one made to order, a piece of one, and the items in a case or pallet.
+CONTENTS = "02"
+PRODUCT_AIS = ("01", "03", "8006", CONTENTS)
 # Most codes hold only these, so most processes never pay for importing biip.
 _COMMON = {
     "01": Identifier("01", 14, predefined=True),
@@ -59,7 +62,7 @@ def fits(identifier: Identifier, value: str) -> bool:
     """Whether the value is one that this AI can have."""
     if identifier.ai in QUALIFIERS:
         return is_qualifier_value(value)
-    if identifier.ai in ("01", "02"):
+    if identifier.ai in ("01", "02", "03"):
         return len(value) == identifier.max_length and is_gtin(value)
     if identifier.ai in ("15", "16", "17"):
         return len(value) == identifier.max_length and (is_placeholder(value) or read_date(value) is not None)

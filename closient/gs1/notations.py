@@ -13,9 +13,9 @@ from closient.gs1.element_strings import GS, SEPARATOR_ADVICE, read_element_stri
 from closient.gs1.epc_binary import read_tag
 from closient.gs1.epc_urns import read_sgtin_urn, urn_scheme
 from closient.gs1.errors import Gs1Error, NoProductCode, WrongScannerSetting, quoted
-from closient.gs1.identifiers import Fields, fits, identifier_at
+from closient.gs1.identifiers import PRODUCT_AIS, Fields, fits, identifier_at
 from closient.gs1.keys import is_digits
-from closient.gs1.retail import announced_gtin, inferred_gtin
+from closient.gs1.retail import announced_gtin, inferred_gtin, join_composite
 from closient.gs1.stand_ins import Splitter, restore_in_bracketed, restore_separators
 
 _FNC1 = "\xe8"  # Data Matrix's codeword 232, which some decoders pass on.
@@ -30,6 +30,7 @@ _NOTATIONS = "a GS1 Digital Link, a GS1 element string, an SGTIN or a GTIN"
 
 def read_code(raw: str) -> ScannedCode:
     symbology, text = unwrap(raw)
+    text = join_composite(text, symbology)
     if gtin := announced_gtin(text.rstrip(" "), symbology):
         return ScannedCode(gtin)
     try:
@@ -122,6 +123,6 @@ def _refuse_if_a_number_runs_on(text: str, fields: Fields) -> None:
 
 
 def _with_gtin(text: str, fields: Fields) -> ScannedCode:
-    if "01" not in fields:
+    if fields.keys().isdisjoint(PRODUCT_AIS):
         raise NoProductCode(f"The code {quoted(text)} has no GTIN: expected application identifier (01).")
     return code_from(fields, [(ai, fields[ai]) for ai in DATE_AIS if ai in fields])

@@ -1,4 +1,4 @@
-"""Plain EAN and UPC barcodes, with UPC-E and the add-ons of books and magazines."""
+"""Plain EAN and UPC barcodes, with UPC-E, the add-ons of books and magazines, and composites."""
 
 import re
 
@@ -10,6 +10,23 @@ _MARKED_ADD_ON = re.compile(r"([0-9]{8}|[0-9]{12,13})(?:[ -]|\][Ee][12])(?:[0-9]
 # The length of the main barcode, by the length with an add-on.
 _MAIN_LENGTHS = {10: 8, 13: 8, 14: 12, 15: 13, 17: 12, 18: 13}
 _WITH_ADD_ON, _EAN_8 = "]E3", "]E4"
+# The linear part, any add-on, and the mark before the two-dimensional part. Label software writes a bar.
+_COMPOSITE = re.compile(
+    r"(?:\(01\)|01(?=[0-9]{14}))?([0-9]{8,18})(?:\][Ee][12][0-9]{2,5})?"
+    r"(?:[\s\x1d|]{0,3}\][Ee]0\x1d?|\|)(?=[(0-9])"
+)
+
+
+def join_composite(text: str, symbology: str) -> str:
+    """A composite's two parts as one element string. Other text comes back unchanged."""
+    linear = _COMPOSITE.match(text)
+    if linear is None:
+        return text
+    digits, rest = linear[1], text[linear.end() :]
+    gtin = announced_gtin(digits, symbology) or _expanded(digits, symbology)
+    if gtin is None:
+        return text if len(digits) > 14 else check_gtin(digits, MISREAD_ADVICE)
+    return f"(01){gtin}{rest}" if rest.startswith("(") else f"01{gtin}{rest}"
 
 
 def announced_gtin(text: str, symbology: str) -> str | None:

@@ -19,7 +19,7 @@ _SINGLE = r"[#~^|@$\\`\t\xe8\ufffd]"
 # Alt+029 without the Alt, or FNC1's codeword. Only where no value is under way can these be told.
 _DIGITS = re.compile(r"0?029|232")
 # An SSCC or the GTIN of a case's contents may start with those digits.
-_KEY = re.compile(r"00[0-9]{18}|02[0-9]{14}")
+_KEY = re.compile(r"00[0-9]{18}|0[23][0-9]{14}")
 _LIKELIEST_FIRST = [re.compile(pattern) for pattern in (_SPELT, _SINGLE, _SHORT)]
 _STAND_IN = re.compile(f"{_SPELT}|{_SHORT}|{_SINGLE}")
 _REPEATS = re.compile(f"(?:{_STAND_IN.pattern}){{1,3}}")

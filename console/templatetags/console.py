@@ -1,16 +1,19 @@
+from datetime import date
+
 from django import template
 from django.urls import reverse
+from django.utils.formats import date_format
 from django.utils.html import format_html
 
 from closient.lib.web import ids
 from resolver.decisions import reasons
+from resolver.decisions.lots.ranges import LotEntry
 from resolver.goods.recalls import lines
 
 register = template.Library()
 register.filter("short", ids.short)
 register.filter("in_words", reasons.in_words)
 register.filter("name_of", lambda name: reasons.in_words([name]))
-register.filter("lots", lambda entries: lines.write(entries).replace("\n", ", "))
 register.filter("spaced", lambda name: str(name).replace("_", " "))
 
 
@@ -21,6 +24,19 @@ def menu_item(context: template.Context, name: str, words: str) -> str:
     return format_html(
         '<li><a href="{}" aria-current="{}">{}</a></li>', address, "page" if is_current else "false", words
     )
+
+
+@register.filter
+def lots(entries: list[LotEntry]) -> str:
+    """Entries that hold commas of their own are kept apart by semicolons."""
+    written = lines.write(entries).splitlines()
+    return ("; " if any("," in line for line in written) else ", ").join(written)
+
+
+@register.filter
+def day(value: date | str) -> str:
+    """A till's answer has its dates as text."""
+    return date_format(date.fromisoformat(str(value)), "j M Y")
 
 
 @register.filter

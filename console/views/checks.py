@@ -17,7 +17,6 @@ from console.forms import Form, Text
 from console.pages import ConsoleRequest, page
 from orgs.models import Role
 from products.models import Product
-from resolver.decisions.chain.tracing import MOVING
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.sightings import ANOTHER_SHOP, RECEIVING, RETURN, SALE, SHIPPING, VOID
 from resolver.models import Case, Shop
@@ -55,14 +54,15 @@ def _advice(
 ) -> dict[str, Any]:
     """What a till is told, or else the `detail` of why it is told nothing."""
     try:
-        unit = UnitId.from_any_code(query["code"], needs_serial=False)
+        unit = UnitId.from_any_code(query["code"])
         pending = verifying.advise(request, query, unit, request.auth)
     except Unusable as refusal:
         return refusal.payload
     if at_another_shop:
         pending.check.scan = pending.check.scan._replace(gln=ANOTHER_SHOP)
     answer: dict[str, Any] = orjson.loads(pending.finish().content)
-    return answer | {"product": Product.objects.filter(gtin=answer.get("gtin")).first()}
+    product = Product.objects.filter(gtin=answer.get("gtin")).first()
+    return answer | {"product": product, "is_recorded": pending.check.is_recorded and "decision" in answer}
 
 
 def _with_serial(code: str, serial: str) -> str:
@@ -97,8 +97,7 @@ def till(request: ConsoleRequest, gln: str) -> HttpResponse:
     if form.is_valid():
         query = {name: str(value) for name, value in form.filled().items()}
         answer = _advice(request, query | {"gln": gln, "record": str(may_record).lower()})
-        is_recorded = may_record and (answer.get("serial") or (answer.get("sscc") and kind in MOVING))
-        context = {"answer": answer, "sent": query, "recorded": is_recorded and KINDS[kind]}
+        context = {"answer": answer, "sent": query, "recorded": answer.get("is_recorded") and KINDS[kind]}
         # The button that voids a refused sale does not turn the next scan into a void.
         kind = SALE if "cancels" in query else kind
     elif form.is_bound:

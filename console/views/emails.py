@@ -5,7 +5,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.csrf import csrf_exempt
 
-from console import notices
+from console import mailing
 from console.access import FORM, allow
 from console.forms import Form, handle
 from console.models import Pace, Subscription
@@ -17,16 +17,18 @@ class Choices(Form):
     cases = forms.ChoiceField(
         label="New cases", choices=Pace, required=False, help_text="A burst of cases makes one message."
     )
-    recalls = forms.BooleanField(label="New recalls", required=False)
+    recalls = forms.BooleanField(
+        label="New recalls", required=False, help_text="Retailers also hear of regulators’ notices."
+    )
     certificates = forms.BooleanField(
-        label=f"Certificates that lapse within {notices.LAPSING_DAYS} days", required=False
+        label=f"Certificates that lapse within {mailing.LAPSING_DAYS} days", required=False
     )
 
 
 @allow(Role.READONLY, FORM)
 def choose(request: ConsoleRequest) -> HttpResponse:
     def save(form: Choices) -> HttpResponse:
-        notices.choose(request.member, **form.cleaned_data)
+        mailing.choose(request.member, **form.cleaned_data)
         return done(request, "Your choices are saved.", url(request, "emails"))
 
     held = Subscription.objects.filter(member=request.member).values().first()
@@ -41,7 +43,7 @@ def choose(request: ConsoleRequest) -> HttpResponse:
 @csrf_exempt
 @guarded
 def unsubscribe(request: HttpRequest, token: str) -> HttpResponse:
-    subscription, topic = notices.named_by(token)
+    subscription, topic = mailing.named_by(token)
     if subscription and request.method == "POST":
-        notices.unsubscribe(subscription, topic)
-    return page(request, "unsubscribe", topic=notices.TOPICS[topic], subscription=subscription)
+        mailing.unsubscribe(subscription, topic)
+    return page(request, "unsubscribe", topic=mailing.TOPICS[topic], subscription=subscription)

@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from certifications import certificates
 from closient.lib.web.errors import Invalid
 from closient.lib.web.failures import validated
-from console import notices
+from console import mailing
 from console.access import READ, allow
 from console.forms import Barcode, Day, Form
 from console.pages import ConsoleRequest, page
@@ -37,7 +37,7 @@ def home(request: ConsoleRequest) -> HttpResponse:
         "has_products": products.exists(),
         "untrusted": products.exclude(claim_status__in=TRUSTED)[:MOST_SHOWN],
         "open_cases": Case.objects.filter(organization=organization, status=OPEN).count(),
-        "lapsing": certificates.lapsing(organization, notices.LAPSING_DAYS).select_related("product")[
+        "lapsing": certificates.lapsing(organization, mailing.LAPSING_DAYS).select_related("product")[
             :MOST_SHOWN
         ],
         "has_shops": organization.shops.exists(),

@@ -18,6 +18,7 @@ EVENTS = {
     "case.updated": "A flagged unit is seen at a new place",
     "case.closed": "A case closes",
     "recall.opened": "A recall opens",
+    "recall.updated": "A recall changes",
     "recall.closed": "A recall ends",
 }
 

@@ -1,12 +1,12 @@
 from typing import Any
 
 from django import forms
-from unfold.widgets import UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
+from unfold.widgets import UnfoldAdminSelectWidget, UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
 
 from closient.gs1 import Gs1Error, Gtin
 from closient.lib.web.errors import Invalid
 from resolver.goods.recalls import fields, lines
-from resolver.models import Recall
+from resolver.models import Match, Recall
 
 
 class RecallForm(forms.ModelForm[Recall]):
@@ -18,6 +18,10 @@ class RecallForm(forms.ModelForm[Recall]):
         required=False,
         widget=UnfoldAdminTextInputWidget,
         help_text="Why it changed, for the audit trail.",
+    )
+
+    match = forms.ChoiceField(
+        label="A pack needs", choices=Match, required=False, widget=UnfoldAdminSelectWidget
     )
 
     class Meta:
@@ -39,6 +43,9 @@ class RecallForm(forms.ModelForm[Recall]):
         except Gs1Error as error:
             raise forms.ValidationError(str(error)) from None
 
+    def clean_match(self) -> str:
+        return str(self.cleaned_data["match"] or self.instance.match)
+
     def clean(self) -> None:
         super().clean()
         if not self.errors:
@@ -49,7 +56,7 @@ class RecallForm(forms.ModelForm[Recall]):
                     self.add_error(fault["field"], fault["message"])
 
     def stated(self) -> dict[str, Any]:
-        return {name: self.cleaned_data[name] for name in fields.Notice.model_fields}
+        return {name: self.cleaned_data[name] for name in fields.RecallFields.model_fields.keys() - {"glns"}}
 
     def changes(self) -> dict[str, Any]:
         return {name: value for name, value in self.stated().items() if name in self.changed_data}

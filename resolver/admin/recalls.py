@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.contrib.auth.models import User
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.defaultfilters import linebreaksbr
 from django.template.loader import render_to_string
@@ -19,7 +20,7 @@ from resolver.models import Recall, RecallStatus
 
 _NOTICE = ["title", "severity", "hazard", "remedy", "description", "public_url", "recall_date"]
 _STANDING = ["product", "status", "opener", "covers"]
-_PACKS = "A pack is recalled if its lot or its date matches. With no lots and no dates, every pack is."
+_PACKS = "With no lots and no dates, every pack is recalled."
 _ENTRIES_LISTED = 3
 
 
@@ -39,9 +40,13 @@ class RecallAdmin(DecisionAdmin):
     paginator = CappedPaginator
     show_full_result_count = False
     form = RecallForm
-    readonly_fields = [*_STANDING, "listed_lots", "history"]
+    readonly_fields = [*_STANDING, "listed_lots", "read_as", "history"]
     decision_form = TerminationForm
     decisions = {"terminate": "Terminate"}
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Recall]:
+        """A retailer's own withdrawals are for its eyes alone."""
+        return Recall.objects.public().order_by(*self.ordering)
 
     def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return request.user.has_perm("resolver.add_recall")
@@ -51,7 +56,8 @@ class RecallAdmin(DecisionAdmin):
 
     def get_fieldsets(self, request: HttpRequest, obj: Recall | None = None) -> list[Any]:
         is_form = obj is None or self.has_change_permission(request, obj)
-        packs = ["lots" if is_form else "listed_lots", "expiry_from", "expiry_to"]
+        packs = ["lots" if is_form else "listed_lots", "expiry_from", "expiry_to", "match"]
+        packs += ["read_as"] if obj else []
         sets = [
             (None, {"fields": [*(_STANDING if obj else ["gtin"]), *_NOTICE]}),
             ("Which packs", {"fields": packs, "description": _PACKS}),
@@ -80,6 +86,14 @@ class RecallAdmin(DecisionAdmin):
     @once
     def listed_lots(self, recall: Recall) -> str:
         return linebreaksbr(lines.write(recall.lots) or "-")
+
+    @admin.display(description="Lots read as")
+    @once
+    def read_as(self, recall: Recall) -> str:
+        meaning = recall.meaning()
+        doubt = lines.write(meaning.settling_entries()) if meaning.is_in_doubt else ""
+        sure = "Every lot" if meaning.is_every_lot else lines.write(meaning.lots) or "-"
+        return linebreaksbr(f"{sure}\n\nOnly for review, until you add them:\n{doubt}" if doubt else sure)
 
     @once
     def history(self, recall: Recall) -> str:

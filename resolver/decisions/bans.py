@@ -3,10 +3,11 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
+from uuid import UUID
 
-from closient.gs1.dates import PrintedDate
-from resolver.decisions.packs import folded
+from resolver.decisions.lots.ranges import LotEntry
+from resolver.decisions.lots.scope import EVERY_PACK, Scope
 
 RECALLED, DESTROYED, USED_UP = "recalled", "destroyed", "used_up"
 # Reasons for a block. A later sellable disposition lifts a temporary one.
@@ -23,59 +24,40 @@ TEMPORARY = (
 ABOUT_SAFETY = (RECALLED, "expired")
 
 
-@dataclass(frozen=True, slots=True)
-class Scope:
-    """Which packs: those in its lots and also those within its dates, or with neither, every pack."""
-
-    lots: Collection[str] = ()
-    prefixes: tuple[str, ...] = ()
-    ranges: tuple[tuple[str, str], ...] = ()
-    dates: tuple[date, date] | None = None
-
-    @classmethod
-    def of(cls, lots: list[Any], first: date | None, last: date | None) -> "Scope":
-        """From a recall's `lots`, `expiry_from` and `expiry_to`."""
-        patterns = [entry for entry in lots if isinstance(entry, dict)]
-        return cls(
-            frozenset(folded(entry) for entry in lots if isinstance(entry, str)),
-            tuple(folded(entry["prefix"]) for entry in patterns if "prefix" in entry),
-            tuple((folded(entry["from"]), folded(entry["to"])) for entry in patterns if "from" in entry),
-            (first or date.min, last or date.max) if first or last else None,
-        )
-
-    def names_lots(self) -> bool:
-        return bool(self.lots or self.prefixes or self.ranges)
-
-    def holds_lot(self, lot: str) -> bool:
-        """`lot` is folded, here and below."""
-        if lot in self.lots or lot.startswith(self.prefixes):
-            return True
-        return bool(self.ranges) and any(len(lot) == len(a) and a <= lot <= b for a, b in self.ranges)
-
-    def covers(self, lots: Sequence[str], dates: Sequence[PrintedDate]) -> bool:
-        if self.dates and any(self.dates[0] <= one.day and one.first_day <= self.dates[1] for one in dates):
-            return True
-        for lot in lots:
-            if self.holds_lot(lot):
-                return True
-        return self.dates is None and not self.names_lots()
-
-    def cannot_tell(self, lots: Sequence[str], dates: Sequence[PrintedDate]) -> bool:
-        return (not lots and self.names_lots()) or (not dates and self.dates is not None)
-
-
 class RecallText(NamedTuple):
-    """What people are told of a recall. `lots` holds its first entries, as they were written."""
+    """What people are told of a recall. The two lists hold only its first entries."""
 
+    id: UUID
     title: str
     description: str
     hazard: str
     remedy: str
     public_url: str
+    recall_date: date | None
     expiry_from: date | None
     expiry_to: date | None
-    lots: list[Any]
-    more_lots: int
+    match: str
+    lots: list[LotEntry]
+    lots_read_as: list[LotEntry]
+    lot_count: int
+
+    @property
+    def more_lots(self) -> int:
+        return self.lot_count - len(self.lots)
+
+
+class NoticeText(NamedTuple):
+    """What a till is told of a regulator's notice."""
+
+    id: UUID
+    source: str
+    reference: str
+    title: str
+    hazard: str
+    # As the notice words them, for one GTIN.
+    lots: str
+    url: str
+    published_on: date
 
 
 # In `Ban.blocked_at`, for the block of one serial.
@@ -87,12 +69,16 @@ class Ban:
     """A recall, the lots that one owner has blocked for one reason, or a serial's block for one reason."""
 
     reason: str
-    scope: Scope = Scope()
+    scope: Scope = EVERY_PACK
     recall: RecallText | None = None
     # When each lot was blocked.
     blocked_at: Mapping[str, float] = field(default_factory=dict)
     # Only a scan that is dated after this is evidence of a copy. It is 0 for a block that was made by hand.
     suspect_after: float = 0
+    # What a recall is about, which may be a relative of the scanned GTIN.
+    gtin: str = ""
+    # The shops that a retailer's own withdrawal is limited to.
+    glns: Collection[str] = ()
 
     @property
     def is_by_hand(self) -> bool:
@@ -101,3 +87,28 @@ class Ban:
     def times_blocked(self, lots: Sequence[str]) -> list[float]:
         """For a unit in these lots. It is empty unless this is a block that covers the unit."""
         return [self.blocked_at[lot] for lot in (THE_SERIAL, *lots) if lot in self.blocked_at]
+
+
+class NoticeEntry(NamedTuple):
+    """What a regulator's notice says of one GTIN."""
+
+    text: NoticeText
+    gtin: str
+    # Any of them may cover a pack.
+    scopes: tuple[Scope, ...]
+    lapses_at: float
+    # The hex ids of the retailers that have dismissed or adopted it.
+    settled_by: Collection[str]
+
+
+class Cautions(NamedTuple):
+    """What may concern a product, beside the bans that count for everyone."""
+
+    # By retailer, what counts only at its own tills: its blocked lots, and its withdrawals in this family.
+    own: Mapping[str, Sequence[Ban]] = {}
+    # The recalls of the other GTINs in its family.
+    of_relatives: Sequence[Ban] = ()
+    notices: Sequence[NoticeEntry] = ()
+
+
+NO_CAUTIONS = Cautions()

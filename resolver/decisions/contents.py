@@ -45,11 +45,18 @@ class Summary(NamedTuple):
     may_proceed: bool
 
 
-def sum_up(own: Verdict | None, things: Sequence[Thing], *, is_known: bool) -> Summary:
-    """`own` is None for a container with no GTIN. The result never names a unit's serial."""
+def sum_up(
+    own: Verdict | None, things: Sequence[Thing], *, is_known: bool, label: Verdict | None = None
+) -> Summary:
+    """`own` is None for a container with no GTIN, and `label` is on the goods that a pallet's label names.
+
+    The result never names a unit's serial.
+    """
     units = [thing for thing in things if not thing.is_case]
     reasons, inside = [*own.reasons] if own else [], worst(thing.verdict.decision for thing in things)
-    if not units:
+    if label:
+        reasons, inside = [*reasons, *label.reasons], worst([inside, label.decision])
+    elif not units:
         text = "Nothing is known to be in it now. Check its cases or units, or wait for the supplier's file."
         reasons.append(Finding(UNKNOWN_CONTENTS, text))
         inside = worst([inside, REVIEW])

@@ -1,12 +1,11 @@
 """What a decision is made from, and what a rule gives back."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 from closient.gs1.dates import PrintedDate
-from resolver.decisions.bans import Ban
+from resolver.decisions.bans import NO_CAUTIONS, Ban, Cautions, NoticeText
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import Dismissal, Mark
 from resolver.decisions.packs import Pack
@@ -25,8 +24,11 @@ class KnownUnit:
     registration: Registration
     # Everything that may forbid its sale: its own blocks, and its product's blocked lots and recalls.
     bans: tuple[Ban, ...] = ()
-    # By retailer, those that count only at its own tills.
-    own_bans: Mapping[str, Sequence[Ban]] = field(default_factory=dict)
+    cautions: Cautions = NO_CAUTIONS
+
+    def copy(self) -> "KnownUnit":
+        """Its state can be changed without changing this one's."""
+        return KnownUnit(self.key, self.state.copy(), self.registration, self.bans, self.cautions)
 
 
 class Lookalike(NamedTuple):
@@ -48,6 +50,7 @@ class Facts:
     asker: str = ""
     # The shop's time zone, if its retailer has listed one.
     zone: str = ""
+    gln: str = ""
     lookalikes: tuple[Lookalike, ...] = ()
     # Which setting of the scanner to correct, if this scan is taken for a slip.
     slip: str = ""
@@ -85,3 +88,4 @@ class Finding(NamedTuple):
     is_evidence: bool = True
     # It was found on a look-alike, and not on the scanned unit.
     is_borrowed: bool = False
+    notices: tuple[NoticeText, ...] = ()

@@ -40,6 +40,10 @@ def lot_key(gtin: str, folded_lot: str) -> str:
     return f"{_LOT}{gtin}{folded_lot}"
 
 
+# Scans with no serial are stored under their lot's key. As keys sort, those are all before this.
+FIRST_UNIT = "0"
+
+
 def is_lot(key: str) -> bool:
     return key.startswith(_LOT)
 

@@ -19,15 +19,16 @@ class Pack(NamedTuple):
     by_retailer: bool = False
     # The GTIN that its eight digits name if they are a UPC-E, and not a GTIN-8.
     upc_e: str = ""
+    # How many packs it stands for, as the label of a case says with AI 37.
+    quantity: int = 1
 
     @classmethod
     def of(cls, code: ScannedCode) -> "Pack":
-        return cls(
-            code.lot or "", code.dates, code.has_unreadable_date, False, read_as_upc_e(code.gtin) or ""
-        )
+        upc_e = read_as_upc_e(code.gtin) or ""
+        return cls(code.lot or "", code.dates, code.has_unreadable_date, False, upc_e, code.count)
 
     def read_by_retailer(self) -> "Pack":
-        return Pack(self.lot, self.dates, self.has_unreadable_date, True, self.upc_e)
+        return Pack(self.lot, self.dates, self.has_unreadable_date, True, self.upc_e, self.quantity)
 
     @property
     def expiry(self) -> date | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from resolver.decisions import lookalikes, rules, safety
+from resolver.decisions import lookalikes, recalls, rules, safety
 from resolver.decisions.facts import Evidence, Finding
 
 SELL, REVIEW, STOP = DECISIONS = ("sell", "review", "stop")
@@ -62,15 +62,16 @@ _TABLE = [
     Reason(rules.pack_mismatch, REVIEW, ALL, SUSPECT, CASE, "Lot or expiry not the brand’s"),
     Reason(safety.blocked_serial, STOP, ALL, SUSPECT, CASE, "Blocked by the brand"),
     Reason(safety.reported_by_holder, REVIEW, ALL, SUSPECT, CASE, "Written off by a retailer"),
-    Reason(safety.recalled, STOP, ALL, SUSPECT, NO_CASE, "Recalled"),
+    Reason(recalls.recalled, STOP, ALL, SUSPECT, NO_CASE, "Recalled"),
     Reason(rules.confirmed_counterfeit, STOP, ALL, COUNTERFEIT, CASE, "Confirmed counterfeit"),
     Reason(rules.mass_scan, REVIEW, ALL, SUSPECT, CASE, "Serials harvested", stands_alone=False),
-    Reason(safety.withdrawn, STOP, TILLS, AUTHENTIC, NO_CASE, "Withdrawn by you"),
+    Reason(recalls.withdrawn, STOP, TILLS, AUTHENTIC, NO_CASE, "Withdrawn by you"),
     Reason(safety.expired, STOP, BY_CODE, AUTHENTIC, NO_CASE, "Expired"),
     Reason(safety.expiry_possible, REVIEW, BY_CODE, AUTHENTIC, NO_CASE, "May have expired", "expired"),
     Reason(safety.best_before_passed, REVIEW, BY_CODE, AUTHENTIC, NO_CASE, "Past its best"),
     Reason(safety.unreadable_date, REVIEW, ALL, AUTHENTIC, NO_CASE, "Unreadable date"),
-    Reason(safety.recall_possible, REVIEW, BY_CODE, AUTHENTIC, NO_CASE, "May be recalled", "recalled"),
+    Reason(recalls.recall_possible, REVIEW, BY_CODE, AUTHENTIC, NO_CASE, "May be recalled", "recalled"),
+    Reason(recalls.recall_notice, REVIEW, TILLS, AUTHENTIC, NO_CASE, "Regulator’s notice"),
     Reason(lookalikes.scanner_fault, REVIEW, TILLS, AUTHENTIC, NO_CASE, "Scanner fault"),
 ]
 REASONS = {reason.rule.__name__: reason for reason in _TABLE}

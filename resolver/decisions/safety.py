@@ -1,26 +1,19 @@
-"""The rules about packs that must not be sold, genuine or not: blocks, recalls and dates."""
+"""The rules about packs that must not be sold, genuine or not: blocks and dates."""
 
-import string
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta, timezone, tzinfo
-from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from closient.gs1 import misreadings
 from closient.gs1.dates import EXPIRY, PrintedDate
-from resolver.decisions.bans import ABOUT_SAFETY, RECALLED
+from resolver.decisions.bans import ABOUT_SAFETY
 from resolver.decisions.facts import Evidence, Finding
 from resolver.decisions.packs import expiring, folded
 from resolver.decisions.rules import in_utc
 
-RECALLS_NAMED = REPORTS_NAMED = 3
+REPORTS_NAMED = 3
 _EPOCH = date(1970, 1, 1).toordinal()
 # Where a day begins first, and where it ends last.
 FIRST_ZONE, LAST_ZONE = timezone(timedelta(hours=14)), timezone(timedelta(hours=-12))
-# A lot that merely starts with a recalled one is in doubt only if a whole date could follow that,
-# or a character that lots do not hold does.
-_SHORTEST_RUN_ON = len("17YYMMDD")
-_IN_HONEST_LOTS = string.ascii_uppercase + string.digits + "-/._"
 
 
 def blocked_serial(unit: Evidence) -> Finding | None:
@@ -37,23 +30,10 @@ def blocked_serial(unit: Evidence) -> Finding | None:
     )
     is_evidence = any(at > answered_at for ban in suspicious for at in ban.times_blocked(registered))
     told = " and ".join(
-        f"as {_spaced(ban.reason)} on {in_utc(min(ban.times_blocked(unit.lots)))}" for ban in blocks
+        f"as {spaced(ban.reason)} on {in_utc(min(ban.times_blocked(unit.lots)))}" for ban in blocks
     )
     text = f"The brand blocked this {'unit' if unit.facts.unit.key.serial else 'lot'} {told}."
     return Finding("blocked_serial", text, bans=tuple(blocks), is_evidence=is_evidence)
-
-
-def withdrawn(unit: Evidence) -> Finding | None:
-    if not (unit.state.chain.withdrawals or unit.facts.unit.own_bans):
-        return None
-    asker = unit.facts.asker
-    reasons = [one.reason for one in unit.state.chain.withdrawals if one.retailer == asker]
-    reasons += [
-        b.reason for b in unit.facts.unit.own_bans.get(asker, ()) if b.scope.covers(unit.lots, unit.dates)
-    ]
-    if not reasons:
-        return None
-    return Finding("withdrawn", f"Your organization has withdrawn it as {_spaced(*dict.fromkeys(reasons))}.")
 
 
 def reported_by_holder(unit: Evidence) -> Finding | None:
@@ -63,59 +43,15 @@ def reported_by_holder(unit: Evidence) -> Finding | None:
     reports = [one for one in unit.state.chain.withdrawals if one.by_holder and one.at > answered_at]
     if not reports:
         return None
-    told = " and ".join(f"as {_spaced(one.reason)} on {in_utc(one.at)}" for one in reports[:REPORTS_NAMED])
+    told = " and ".join(f"as {spaced(one.reason)} on {in_utc(one.at)}" for one in reports[:REPORTS_NAMED])
     is_evidence = any(one.reason not in ABOUT_SAFETY for one in reports)
     return Finding(
         "reported_by_holder", f"A retailer that held it reported it {told}.", is_evidence=is_evidence
     )
 
 
-def _spaced(*reasons: str) -> str:
+def spaced(*reasons: str) -> str:
     return " and ".join(reasons).replace("_", " ")
-
-
-def recalled(unit: Evidence) -> Finding | None:
-    if not unit.facts.unit.bans:
-        return None
-    bans = [ban for ban in unit.facts.unit.bans if ban.recall and ban.scope.covers(unit.lots, unit.dates)]
-    if not bans:
-        return None
-    titles = "; ".join(ban.recall.title for ban in bans[:RECALLS_NAMED] if ban.recall)
-    return Finding("recalled", f"Recalled: {titles}", bans=tuple(bans))
-
-
-def recall_possible(unit: Evidence) -> Finding | None:
-    other = unit.facts.upc_e
-    if other and any(ban.reason == RECALLED for ban in other.bans):
-        text = f"These digits may also be the UPC-E of {other.key}, and that product has a recall."
-        return Finding("recall_possible", text, bans=tuple(b for b in other.bans if b.reason == RECALLED))
-    if not unit.facts.unit.bans:
-        return None
-    # A registered lot has passed through no scanner.
-    read = [unit.pack.lot] if unit.pack.lot else [lot for lot in unit.lots if lot in unit.state.lots]
-    meant = [lot for seen in read for lot in _meant_lots(seen)]
-    bans = [
-        ban
-        for ban in unit.facts.unit.bans
-        if ban.reason == RECALLED
-        and (ban.scope.cannot_tell(unit.lots, unit.dates) or (meant and any(map(ban.scope.holds_lot, meant))))
-    ]
-    if not bans:
-        return None
-    text = "Some packs of this product are recalled, and this code does not tell whether it is one of them."
-    return Finding("recall_possible", text, bans=tuple(bans))
-
-
-@lru_cache(maxsize=4096)
-def _meant_lots(lot: str) -> tuple[str, ...]:
-    """What the lot would be if the scanner had slipped, folded."""
-    readings = (folded(reading.meant) for reading in misreadings(lot))
-    return tuple(meant for meant in readings if _is_telling(folded(lot), meant))
-
-
-def _is_telling(lot: str, meant: str) -> bool:
-    rest = lot.removeprefix(meant)
-    return bool(rest) and (rest == lot or rest[0] not in _IN_HONEST_LOTS or len(rest) >= _SHORTEST_RUN_ON)
 
 
 def expired(unit: Evidence) -> Finding | None:

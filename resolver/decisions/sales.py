@@ -65,7 +65,7 @@ class Receipts:
 
 def sales_in(events: Sequence[Event]) -> list[Sale]:
     """In the order that they began."""
-    voided, sales = _voided(events), []
+    voided, sales = voided_in(events), []
     receipts: dict[str, Receipts] = defaultdict(Receipts)
     for event in _in_turns(events):
         if event.number in voided:
@@ -94,7 +94,7 @@ def _in_turns(events: Sequence[Event]) -> Sequence[Event]:
     return sorted(events, key=lambda event: (event.at, turns[event.number]))
 
 
-def _voided(events: Sequence[Event]) -> set[int]:
+def voided_in(events: Sequence[Event]) -> set[int]:
     """The numbers of the sales' scans that did not go through. A void takes one line off a receipt."""
     voids = [event for event in events if event.rank == VOID_RANK]
     if not voids:

@@ -49,6 +49,8 @@ class Sighting(NamedTuple):
     is_typed: bool = True
     # It follows from the supply chain's facts, and the reconciler may take it back.
     is_derived: bool = False
+    # The GTIN that a pallet's label gives for the goods on it. `pack` is then theirs.
+    goods: str = ""
 
 
 class Event(NamedTuple):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from closient.gs1.dates import PrintedDate
 from resolver.decisions.facts import Evidence, Facts, Finding, KnownUnit
+from resolver.decisions.lots.scope import Scope
 from resolver.decisions.marks import Dismissal, in_force
 from resolver.decisions.packs import Pack, expiring, folded, load_date, load_dates
 from resolver.decisions.policy import Registration
@@ -108,6 +109,20 @@ def worst(decisions: Iterable[str]) -> str:
 
 
 def _find(facts: Facts, pack: Pack, now: float, audience: Audience) -> list[Finding]:
+    by_code, whole = _evidence(facts, pack, now)
+    return [
+        finding for rule, sees_all in _RULES[audience] if (finding := rule(whole if sees_all else by_code))
+    ]
+
+
+def is_covered(scope: Scope, facts: Facts, pack: Pack) -> bool:
+    """By the lots and dates that a till's decision goes by."""
+    _, whole = _evidence(facts, pack, 0)
+    return scope.covers(whole.lots, whole.dates)
+
+
+def _evidence(facts: Facts, pack: Pack, now: float) -> tuple[Evidence, Evidence]:
+    """With the code's lot and dates alone, and with those on record too."""
     state, known = facts.unit.state, facts.unit.registration
     mark = in_force(state.marks, known) if state.marks else None
     dismissal = (mark and mark.dismissal) or _NEVER_DISMISSED
@@ -122,9 +137,7 @@ def _find(facts: Facts, pack: Pack, now: float, audience: Audience) -> list[Find
             lots += (folded(forwarded[0]),) if forwarded[0] else ()
             dates += load_dates(forwarded[1])
         whole = Evidence(facts, pack, now, state, known, mark, dismissal, signs, lots, dates)
-    return [
-        finding for rule, sees_all in _RULES[audience] if (finding := rule(whole if sees_all else by_code))
-    ]
+    return by_code, whole
 
 
 def _lot_on_record(facts: Facts) -> str:
@@ -166,7 +179,7 @@ def _borrow(facts: Facts, pack: Pack, now: float, audience: Audience) -> Iterato
     """A look-alike of a pack that would not sell does not sell either."""
     for original, cause, lot in facts.lookalikes:
         for finding in decide(
-            Facts(original, facts.asker, facts.zone), pack._replace(lot=lot), now, audience
+            Facts(original, facts.asker, facts.zone, facts.gln), pack._replace(lot=lot), now, audience
         ).reasons:
             text = f"This reads like another serial, with {cause}. Of that one: {finding.description}"
             yield finding._replace(description=text, is_evidence=False, is_borrowed=True)

@@ -2,7 +2,8 @@ from resolver.models.cases import Case, CaseEvent, CaseShop, Cause
 from resolver.models.chain import ChainFact, Stay, Touched
 from resolver.models.epcis import Capture, EpcisEvent
 from resolver.models.links import Link
-from resolver.models.recalls import Recall, RecallEvent, RecallStatus, Severity, WithdrawalStamp
+from resolver.models.notices import Notice, NoticeDecision, Source
+from resolver.models.recalls import Match, Recall, RecallEvent, RecallStatus, Severity, WithdrawalStamp
 from resolver.models.registry import BlockReason, LotBlock, LotExpiry, Registry, Serial, SerialBlock, Slip
 from resolver.models.rollups import OwnerDay, ProductDay, TotalDay, Watermark
 from resolver.models.shops import Shop
@@ -23,6 +24,9 @@ __all__ = [
     "Link",
     "LotBlock",
     "LotExpiry",
+    "Match",
+    "Notice",
+    "NoticeDecision",
     "OwnerDay",
     "ProductDay",
     "Recall",
@@ -35,6 +39,7 @@ __all__ = [
     "Severity",
     "Shop",
     "Slip",
+    "Source",
     "Stay",
     "TotalDay",
     "Touched",

@@ -5,7 +5,7 @@ from django.db.models.expressions import Combinable
 from django.db.models.functions import Left, Substr
 
 from orgs.models import Organization
-from resolver.decisions.keys import GTIN_LENGTH, UnitKey
+from resolver.decisions.keys import FIRST_UNIT, GTIN_LENGTH, UnitKey, gtin_of, is_unit
 from resolver.decisions.sightings import KINDS
 
 
@@ -67,6 +67,8 @@ class Unit(UnitKeyed):
 class Scan(models.Model):
     """The record of one scan. A verdict reads it only when its unit's summary is not enough.
 
+    A scan with no serial has no unit, and `unit_id` is then its lot's key.
+
     The database does not enforce its foreign keys: the statement that writes a scan also writes
     its unit, and checking the retailer would make all its tills lock one row.
     """
@@ -98,6 +100,10 @@ class Scan(models.Model):
     container = models.TextField(blank=True, db_default="", help_text="What was scanned, if not the unit.")
     is_derived = models.BooleanField(db_default=False, help_text="It follows from the supply chain's facts.")
     alerted = models.BooleanField(help_text="The answer to this scan was not authentic.")
+    # Blank for a shopper's, and for one that an earlier release stored.
+    decision = models.TextField(blank=True, db_default="")
+    reasons = models.TextField(blank=True, db_default="", help_text="Their types, with spaces between.")
+    quantity = models.IntegerField(null=True, help_text="The packs in a case with no serial, if it says.")
 
     class Meta:
         indexes = [
@@ -108,6 +114,7 @@ class Scan(models.Model):
                 name="scan_by_retailer",
             ),
             models.Index(fields=["batch_id"], condition=Q(batch_id__isnull=False), name="scan_by_batch"),
+            models.Index(fields=["scanned_at"], condition=Q(unit__lt=FIRST_UNIT), name="lot_scan_by_time"),
             BrinIndex(fields=["received_at"], autosummarize=True, name="scan_by_arrival"),
         ]
         constraints = [
@@ -123,8 +130,8 @@ class Scan(models.Model):
 
     @property
     def gtin(self) -> str:
-        return UnitKey(self.unit_id).gtin
+        return gtin_of(self.unit_id)
 
     @property
     def serial(self) -> str:
-        return UnitKey(self.unit_id).serial
+        return UnitKey(self.unit_id).serial if is_unit(self.unit_id) else ""

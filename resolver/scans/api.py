@@ -58,7 +58,7 @@ def begin_code(request: HttpRequest) -> Pending:
 
 def begin_check(request: HttpRequest) -> Pending:
     caller, query = require_caller(request), _query(request)
-    unit = UnitId.from_any_code(query.get("code"), needs_serial=False)
+    unit = UnitId.from_any_code(query.get("code"))
     return verifying.advise(request, *_with_link_query(request, query, unit), caller)
 
 

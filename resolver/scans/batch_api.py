@@ -1,15 +1,15 @@
 """A retailer's own scans: sending them in batches, listing them, and taking them back."""
 
 import uuid
-from datetime import datetime
-from typing import Annotated, Any, Self
+from datetime import date, datetime
+from typing import Annotated, Any, Literal, Self
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, Value
 from django.db.models.functions import Trim, Upper
 from django.db.models.lookups import Exact
 from django.http import HttpResponse
 from ninja import Field, Query, Router, Schema
-from pydantic import AfterValidator, ConfigDict, StrictBool, model_validator
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, StrictBool, model_validator
 
 from closient.lib.web.errors import Forbidden
 from closient.lib.web.ids import AnyId, ShortId, short
@@ -22,7 +22,7 @@ from orgs.locations import GlnText
 from orgs.models import Organization
 from resolver.cases.schemas import ScanKind
 from resolver.decisions.chain.facts import STATEMENT
-from resolver.decisions.keys import shown
+from resolver.decisions.keys import FIRST_UNIT, lot_key, shown
 from resolver.decisions.packs import folded
 from resolver.models import ChainFact, Scan, Serial
 from resolver.models.units import serial_in
@@ -44,6 +44,7 @@ class ScanFilters(PageParams):
     serial: Text | None = None
     lot: Text | None = Field(None, description="As it was scanned, or else as it is on record for the unit.")
     kind: Text | None = None
+    decision: Literal["sell", "review", "stop"] | None = None
     alerted: bool = Field(False, description="Only those whose answer was not `authentic`.")
     since: Moment | None = Field(None, description="By `scanned_at`. Both ends are included.")
     until: Moment | None = None
@@ -52,7 +53,8 @@ class ScanFilters(PageParams):
 class OwnScan(Schema):
     gtin: str
     serial: str = Field(
-        description="Empty for a unit scanned through its `container`, unless you asked for its serial."
+        description="Empty if the code had none, and for a unit scanned through its `container` unless you "
+        "asked for its serial."
     )
     container: str = Field(description="The case or pallet that was scanned in its place, if any.")
     kind: ScanKind | str
@@ -66,6 +68,12 @@ class OwnScan(Schema):
     cancels: str
     batch_id: ShortId | None = Field(description="Null for a scan that was sent alone.")
     alerted: bool = Field(description="Its answer was not `authentic`.")
+    expiry: date | None
+    quantity: Annotated[int, BeforeValidator(lambda count: 1 if count is None else count)]
+    decision: Annotated[
+        Literal["sell", "review", "stop"] | None, BeforeValidator(lambda given: given or None)
+    ] = Field(description="What the till was told. Null for a scan from before release 1.2.0.")
+    reasons: Annotated[list[str], BeforeValidator(str.split)] = Field(description="Their types.")
 
     @staticmethod
     def resolve_serial(scan: Scan) -> str:
@@ -117,13 +125,18 @@ def matching(request: KeyedRequest, filters: ScanFilters) -> QuerySet[Scan]:
     event_ids = [filters.event_id] if filters.event_id else []
     selection = Selection(filters.batch_id, event_ids, filters.gln, filters.since, filters.until)
     wanted = {
-        "unit__key__startswith": filters.gtin and filters.gtin.zfill(14),
+        "decision": filters.decision,
         "kind": filters.kind,
         "alerted": filters.alerted,
         "unit_serial": filters.serial,
     }
     rows = retractions.of(_retailer(request)).alias(unit_serial=serial_in("unit_id"))
     rows = rows.filter(selection.of_scans(), **{name: value for name, value in wanted.items() if value})
+    if filters.gtin:
+        gtin = filters.gtin.zfill(14)
+        rows = rows.filter(Q(unit__key__startswith=gtin) | Q(unit__key__startswith=lot_key(gtin, "")))
+    if filters.serial:
+        rows = rows.filter(unit__gte=FIRST_UNIT)
     if filters.lot:
         rows = rows.filter(_in_lot(filters.lot, request.auth.organization))
     return rows.annotate(names_serial=Value(bool(filters.serial))).order_by(
@@ -146,7 +159,7 @@ def _in_lot(lot: str, retailer: Organization) -> Q:
 
 @router.post("/scans", response=schemas.ScanResults, auth=editor_key)
 def record_scans(request: KeyedRequest, body: schemas.ScanBatch) -> HttpResponse:
-    """Record up to 1,000 of a retailer's scans. Each result is a verification or that item's error."""
+    """Record up to 1,000 of a retailer's scans. Each result is its answer or its error."""
     batch_id = uuid.uuid4()
     results = verifying.verify_batch(request.auth, body.scans, batch_id)
     return json_reply({"batch_id": short(batch_id), "results": results})

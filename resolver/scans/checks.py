@@ -12,7 +12,7 @@ from resolver.decisions.contents import Summary
 from resolver.decisions.keys import is_unit
 from resolver.decisions.sightings import Sighting
 from resolver.decisions.verdict import Verdict
-from resolver.scans import goods_in, recording
+from resolver.scans import goods_in, lot_scans, recording
 from resolver.scans.shops.placing import placed
 
 
@@ -64,8 +64,8 @@ def settle(checks: Sequence[Check]) -> None:
     unsettled = [check for check in checks if check.is_allowed and check.verdict is None]
     _place(unsettled)
     unsettled = [check for check in unsettled if is_unit(check.scan.key)]
-    _look_up([check for check in unsettled if not check.is_recorded])
-    _record([check for check in unsettled if check.is_recorded])
+    _look_up([check for check in unsettled if not (check.is_recorded and check.scan.key.serial)])
+    _record([check for check in unsettled if check.is_recorded and check.scan.key.serial])
     for check in checks:
         if check.is_recorded and check.scan.shopper and check.verdict:
             harvests.check(check.scan, check.verdict.registration.owner, check.number_in_window)
@@ -93,11 +93,16 @@ def _place(checks: Sequence[Check]) -> None:
 
 
 def _look_up(checks: Sequence[Check]) -> None:
-    if checks:
-        for check, verdict in zip(
-            checks, recording.look_up_all([check.scan for check in checks]), strict=True
-        ):
-            check.verdict = verdict
+    """A code with no serial is only looked up, even in a call that records. Its scan may then be kept."""
+    if not checks:
+        return
+    answers = list(zip(checks, recording.look_up_all([check.scan for check in checks]), strict=True))
+    if offered := [(check, verdict) for check, verdict in answers if check.is_recorded]:
+        kept = lot_scans.keep([check.scan for check, _ in offered], [verdict for _, verdict in offered])
+        for (check, _), is_kept in zip(offered, kept, strict=True):
+            check.is_recorded = is_kept
+    for check, verdict in answers:
+        check.verdict = verdict
 
 
 def _record(checks: Sequence[Check]) -> None:

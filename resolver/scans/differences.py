@@ -1,18 +1,21 @@
 """Writes the difference between what the facts say of some units and what is stored."""
 
+import time
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from django.db.models import Q, QuerySet
 
 from closient.lib.db import sql
+from resolver.decisions.bans import NO_CAUTIONS
 from resolver.decisions.chain.facts import Fact
 from resolver.decisions.chain.tracing import Trace, trace
+from resolver.decisions.facts import Facts
 from resolver.decisions.keys import gtin_of, is_lot, is_unit
-from resolver.decisions.reasons import AUTHENTIC
+from resolver.decisions.reasons import Audience
 from resolver.decisions.sightings import SHIPPING, Sighting
 from resolver.decisions.state import ChainNotes, Withdrawal
-from resolver.decisions.verdict import Verdict
+from resolver.decisions.verdict import Verdict, decide
 from resolver.goods.chain import store as chain
 from resolver.goods.chain.touching import LATER
 from resolver.goods.registry import event_blocks
@@ -48,7 +51,7 @@ def write(keys: Collection[str], unstored: Iterable[Sighting] = ()) -> Mapping[s
     new_scans, removed = _follow_scans(units, traces, reading.own)
     if removed:
         removing.tell(units, removed, "", _WHY_REMOVED)
-    scanned = {scan.key for _, scan, _ in new_scans}
+    scanned = {scan.key for _, scan in new_scans}
     verdicts = {
         key: unit.judge() for key, unit in units.items() if unit.state.total_scans or unit.state.marks
     }
@@ -60,9 +63,19 @@ def write(keys: Collection[str], unstored: Iterable[Sighting] = ()) -> Mapping[s
             for key, verdict in verdicts.items()
             if key in scanned or _has_news(units[key], verdict)
         },
-        [(number, scan, verdicts[scan.key].status != AUTHENTIC) for number, scan, _ in new_scans],
+        [(number, scan, _answer(units[scan.key], scan, verdicts[scan.key])) for number, scan in new_scans],
     )
     return reading.around if chain.set_stays({key: stays[key] for key in units}) else {}
+
+
+def _answer(unit: StoredUnit, scan: Sighting, own: Verdict) -> Verdict:
+    """What its sender's till would be told. With nothing particular to the scan, that is the unit's own."""
+    notes = unit.state.chain
+    if unit.cautions is NO_CAUTIONS and not (
+        notes.withdrawals or notes.forwarded or scan.pack.lot or scan.pack.dates
+    ):
+        return own
+    return decide(Facts(unit, scan.retailer, gln=scan.gln), scan.pack, time.time(), Audience.TILL)
 
 
 def still_hold(facts: Mapping[str, list[Fact]]) -> bool:
@@ -98,7 +111,7 @@ def _note(unit: StoredUnit, found: Trace, facts: Sequence[Fact]) -> bool:
 
 def _follow_scans(
     units: Mapping[str, StoredUnit], traces: Mapping[str, Trace], facts: Mapping[str, list[Fact]]
-) -> tuple[list[store.NewScan], list[Scan]]:
+) -> tuple[list[tuple[int, Sighting]], list[Scan]]:
     """Add the scans that are missing to the units' states, and delete those that no longer follow."""
     stored: dict[str, dict[_Identity, list[int]]] = defaultdict(lambda: defaultdict(list))
     surplus, scanned = [], [key for key, unit in units.items() if unit.state.retail_count]
@@ -124,7 +137,7 @@ def _follow_scans(
     for scan in missing:
         unit = units[scan.key]
         unit.state.add(scan, unit.registration.policy.max_shoppers)
-        new_scans.append((unit.state.last_number, scan, False))
+        new_scans.append((unit.state.last_number, scan))
     saving.rebuild(list(units.values()), new_scans)
     return new_scans, removed
 

@@ -15,7 +15,7 @@ from resolver.decisions.packs import Pack
 from resolver.decisions.sightings import RECEIVING, Sighting
 from resolver.decisions.verdict import Verdict
 from resolver.goods.chain import store
-from resolver.scans import reconciling, recording, tracing
+from resolver.scans import lot_scans, reconciling, recording, tracing
 from resolver.scans.inputs import Unusable
 
 # In the containers of one call.
@@ -90,14 +90,24 @@ def _refusals(scans: Sequence[Sighting]) -> dict[int, Unusable]:
 
 
 def _store(scans: Sequence[Sighting]) -> list[Verdict]:
-    """Returns the verdicts of those that are units."""
+    """Returns the verdicts of all but the pallets."""
     if pallets := [scan for scan in scans if not is_unit(scan.key)]:
         with transaction.atomic(savepoint=False):
             store.add((tracing.fact_of(scan), [scan.key]) for scan in pallets)
             backlog = recording.backlog_of(pallets[0].retailer)
             backlog.touch({scan.key for scan in pallets}, since=min(scan.at for scan in pallets))
-    units = [scan for scan in scans if is_unit(scan.key)]
-    return recording.record_each(units) if units else []
+    products = [scan for scan in scans if is_unit(scan.key)]
+    units, lots = [s for s in products if s.key.serial], [s for s in products if not s.key.serial]
+    of_units, of_lots = iter(recording.record_each(units) if units else ()), iter(_answer(lots, keep=True))
+    return [next(of_units if scan.key.serial else of_lots) for scan in products]
+
+
+def _answer(scans: Sequence[Sighting], *, keep: bool) -> list[Verdict]:
+    """For scans with no serial."""
+    verdicts = recording.look_up_all(scans) if scans else []
+    if keep:
+        lot_scans.keep(scans, verdicts)
+    return verdicts
 
 
 def _contents(scan: Sighting) -> dict[str, tuple[str, bool]]:
@@ -125,4 +135,8 @@ def look_inside(scan: Sighting, own: Verdict | None, *, is_recorded: bool) -> Su
         is_rehearsal = not is_recorded and scan.kind in MOVING
         verdicts = recording.look_up_all(looks) if is_rehearsal else recording.standing(looks, now)
         things += [Thing(look.key, *contents[look.key], v) for look, v in zip(looks, verdicts, strict=True)]
+    if scan.goods:
+        on_the_label = scan._replace(key=UnitKey.of(scan.goods), container=scan.key)
+        [verdict] = _answer([on_the_label], keep=is_recorded)
+        return sum_up(None, things, is_known=True, label=verdict)
     return sum_up(own, things, is_known=is_known)

@@ -40,7 +40,7 @@ class UnitId(NamedTuple):
     gtin: str
     serial: str
     pack: Pack = BLANK
-    # A pallet's or a parcel's, in place of the GTIN and serial.
+    # A pallet's or a parcel's. The GTIN and the pack are then those that its label gives for its goods.
     sscc: str = ""
 
     @property
@@ -49,12 +49,11 @@ class UnitId(NamedTuple):
 
     @classmethod
     def parse(cls, gtin: object, serial: object) -> "UnitId":
-        if not (isinstance(gtin, str) and 8 <= len(gtin) <= 14 and gtin.isascii() and gtin.isdigit()):
-            raise Unusable("invalid_gtin", "A GTIN is a string of 8 to 14 digits (0-9).")
+        digits = _gtin(gtin)
         if not isinstance(serial, str):
             raise Unusable("invalid_serial", "A serial is a string of 1 to 20 printable ASCII characters.")
         try:
-            return cls(gtin, check_serial(serial))
+            return cls(digits, check_serial(serial))
         except Gs1Error as error:
             raise Unusable("invalid_serial", str(error)) from None
 
@@ -71,17 +70,17 @@ class UnitId(NamedTuple):
             raise Unusable("invalid_code", str(error)) from None
 
     @classmethod
-    def from_any_code(cls, code: object, *, needs_serial: bool) -> "UnitId":
+    def from_any_code(cls, code: object) -> "UnitId":
         """A unit, or else an SSCC, or else a product. A pallet's label may name its product as well."""
         try:
-            unit = cls.from_code(code, needs_serial=needs_serial)
+            unit = cls.from_code(code, needs_serial=False)
         except Unusable:
             if sscc := _sscc_in(code):
                 return cls("", "", sscc=sscc)
             raise
         with suppress(Unusable):
             if not unit.serial and (sscc := _sscc_in(code)):
-                return cls("", "", sscc=sscc)
+                return unit._replace(sscc=sscc)
         return unit
 
     @classmethod
@@ -89,10 +88,12 @@ class UnitId(NamedTuple):
         if not isinstance(item, dict):
             raise Unusable("invalid_code", "Each scan is an object with code, or with gtin and serial.")
         code, gtin, serial = item.get("code"), item.get("gtin"), item.get("serial")
+        if not code and "serial" not in item and item.get("lot"):
+            return cls(_gtin(gtin), "")
         if not code and (gtin is not None or serial is not None):
             return cls.parse(gtin, serial)
         if not (gtin or serial):
-            return cls.from_any_code(code, needs_serial=True)
+            return cls.from_any_code(code)
         unit = cls.from_code(code)
         if cls.parse(gtin or unit.gtin, serial or unit.serial).key != unit.key:
             raise Unusable("invalid_code", "code names a different unit from gtin and serial.")
@@ -120,6 +121,12 @@ class UnitId(NamedTuple):
             has_unreadable_date=self.pack.has_unreadable_date or is_unreadable,
         )
         return self._replace(pack=pack)
+
+
+def _gtin(value: object) -> str:
+    if not (isinstance(value, str) and 8 <= len(value) <= 14 and value.isascii() and value.isdigit()):
+        raise Unusable("invalid_gtin", "A GTIN is a string of 8 to 14 digits (0-9).")
+    return value
 
 
 def _sscc_in(code: object) -> str | None:
@@ -182,6 +189,7 @@ def retail_sighting(
         pack=unit.pack.read_by_retailer() if caller.organization.is_retailer else unit.pack,
         cancels=cancels,
         batch_id=batch_id,
+        goods=unit.gtin if unit.sscc else "",
     )
 
 

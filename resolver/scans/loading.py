@@ -47,7 +47,7 @@ class Loaded:
         upc_e = self.units[scan.pack.upc_e] if scan.pack.upc_e else None
         lot_expiry = self._lot_expiry(scan) if self._lot_expiries else None
         if not scan.is_typed or (scan.retailer and unit.registration.is_listed):
-            return Facts(unit, scan.retailer, scan.zone, (), "", lot_expiry, upc_e)
+            return Facts(unit, scan.retailer, scan.zone, scan.gln, (), "", lot_expiry, upc_e)
         guesses = self._guesses[scan.key, scan.pack.lot]
         found = () if self.units.keys().isdisjoint(guesses) else self._lookalikes(scan, guesses)
         slip = lookalikes.slip_in(unit, found) if scan.retailer else ""
@@ -58,6 +58,7 @@ class Loaded:
             unit,
             scan.retailer,
             scan.zone,
+            scan.gln,
             () if unit.registration.is_listed else found,
             slip,
             lot_expiry,

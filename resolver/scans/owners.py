@@ -17,6 +17,7 @@ from closient.lib.db import sql
 from closient.lib.db.advisory import transaction_lock, try_transaction_lock
 from products.models import ClaimEvent
 from products.models.products import TRUSTED
+from resolver.decisions.keys import FIRST_UNIT
 from resolver.models import Scan, Watermark
 from resolver.models.units import gtin_in
 from resolver.scans import rollups
@@ -64,7 +65,7 @@ def advance() -> bool:
         return False
     start = mark.owners_through or rollups.beginning(mark.through)
     end = min(start + rollups.SLICE, mark.through)
-    _add(_owned(Scan.objects.filter(received_at__gt=start, received_at__lte=end)))
+    _add(_owned(Scan.objects.filter(received_at__gt=start, received_at__lte=end, unit__gte=FIRST_UNIT)))
     Watermark.objects.update(owners_through=end)
     return end < mark.through
 

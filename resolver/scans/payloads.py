@@ -5,16 +5,19 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+from closient.lib.web.ids import short
 from orgs.callers import Caller, organization_name
+from resolver.decisions.bans import RecallText
 from resolver.decisions.contents import Group, Summary
 from resolver.decisions.facts import Finding
-from resolver.decisions.keys import shown
+from resolver.decisions.keys import UnitKey, shown
 from resolver.decisions.policy import Registration
-from resolver.decisions.reasons import AUTHENTIC, REASONS, STOP
+from resolver.decisions.reasons import AUTHENTIC, REASONS, SELL, STOP
 from resolver.decisions.sightings import CONSUMER_RANK, Event
 from resolver.decisions.verdict import Verdict
 from resolver.scans.inputs import UnitId
 
+MOST_RECALLS, MOST_LOTS = 10, 50
 _RECOMMENDATIONS = {True: "proceed", False: "flag_for_review"}
 
 
@@ -66,6 +69,7 @@ def _group(group: Group) -> dict[str, Any]:
         "lot": group.lot or None,
         "units": group.units,
         "cases": [shown(key) for key in group.cases],
+        **_details(group.finding),
     }
 
 
@@ -77,12 +81,40 @@ def refusal(verdict: Verdict) -> dict[str, Any]:
     return {"error": "scanner_fault", "detail": verdict.scanner_fault}
 
 
-def _reasons(findings: Sequence[Finding]) -> list[dict[str, str]]:
-    return (
-        [{"type": finding.type, "description": finding.description} for finding in findings]
-        if findings
-        else []
-    )
+def _reasons(findings: Sequence[Finding]) -> list[dict[str, Any]]:
+    return [{"type": one.type, "description": one.description, **_details(one)} for one in findings]
+
+
+def _details(finding: Finding) -> dict[str, Any]:
+    """What a cashier needs in order to compare the pack with a recall or a notice."""
+    details: dict[str, Any] = {}
+    if recalls := [(ban.gtin, ban.recall) for ban in finding.bans if ban.recall]:
+        details["recalls"] = [_recall(*one) for one in recalls[:MOST_RECALLS]]
+        details["more_recalls"] = len(recalls[MOST_RECALLS:])
+    if finding.type == "recall_possible":
+        blocked = sorted({lot for ban in finding.bans if not ban.recall for lot in ban.scope.lots.exact})
+        details |= {"blocked_lots": blocked[:MOST_LOTS]} if blocked else {}
+    if finding.notices:
+        details["notices"] = [one._asdict() | {"id": short(one.id)} for one in finding.notices[:MOST_RECALLS]]
+    return details
+
+
+def _recall(gtin: str, text: RecallText) -> dict[str, Any]:
+    told = ("title", "hazard", "remedy", "recall_date", "expiry_from", "expiry_to", "match")
+    return {
+        "id": short(text.id),
+        "gtin": gtin,
+        **{name: getattr(text, name) for name in told},
+        "lots": text.lots[:MOST_LOTS],
+        "lots_read_as": text.lots_read_as[:MOST_LOTS],
+        "more_lots": max(text.lot_count - MOST_LOTS, 0),
+    }
+
+
+def of_a_lot(unit: UnitId, verdict: Verdict, now: float, reader: Caller) -> dict[str, Any]:
+    """A batch's result for a code with no serial."""
+    recommendation = _RECOMMENDATIONS[verdict.decision == SELL]
+    return advised(unit, verdict, now, reader, None) | {"recommendation": recommendation}
 
 
 def advised(
@@ -93,7 +125,7 @@ def advised(
         {"decision": verdict.decision, "reasons": _reasons(verdict.reasons)} if verdict else {}
     )
     payload |= {
-        "gtin": "" if unit.sscc else unit.key.gtin,
+        "gtin": unit.gtin and UnitKey.of(unit.gtin),
         "lot": unit.pack.lot or None,
         "expiry": unit.pack.expiry,
         "serial": unit.serial or None,

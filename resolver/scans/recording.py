@@ -12,7 +12,7 @@ from closient.lib.db import timeouts
 from resolver.decisions.facts import Facts, KnownUnit
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import BLANK, Pack
-from resolver.decisions.reasons import AUTHENTIC, Audience
+from resolver.decisions.reasons import Audience
 from resolver.decisions.sightings import CONSUMER, SALE, SHIPPING, Sighting
 from resolver.decisions.verdict import Verdict, decide
 from resolver.goods.chain.touching import LATER, Backlog
@@ -64,8 +64,7 @@ def before(looks: Sequence[Sighting], event_ids: Collection[str], now: float) ->
     verdicts = []
     for look in looks:
         facts = loaded.facts_for(look)
-        unit, history = facts.unit, histories[look.key]
-        facts.unit = KnownUnit(unit.key, unit.state.copy(), unit.registration, unit.bans, unit.own_bans)
+        facts.unit, history = facts.unit.copy(), histories[look.key]
         facts.unit.state.rebuild(
             [(n, s) for n, s in history if s.at <= look.at or s.event_id not in event_ids]
         )
@@ -97,10 +96,10 @@ def _verdict(facts: Facts, scan: Sighting, now: float) -> Verdict:
 
 def _rehearsed(unit: KnownUnit, scan: Sighting) -> KnownUnit:
     """A copy of the unit, with this scan added."""
-    copy = KnownUnit(unit.key, unit.state.copy(), unit.registration, unit.bans, unit.own_bans)
+    copy = unit.copy()
     copy.state.add(scan, unit.registration.policy.max_shoppers)
     if copy.state.needs_rebuilding:
-        saving.rebuild([copy], [(copy.state.last_number, scan._replace(key=unit.key), False)])
+        saving.rebuild([copy], [(copy.state.last_number, scan._replace(key=unit.key))])
     return copy
 
 
@@ -187,7 +186,7 @@ def _add_all(
     """The verdicts, the index of each changed unit's last new scan, and the scans to store."""
     # After the load: a replay that lands later than this check has also changed the unit's version.
     receipts, now = store.Receipts(scans), time.time()
-    verdicts, latest, new_scans = [], dict[str, int](), []
+    verdicts, latest, numbers = [], dict[str, int](), dict[int, int]()
     for index, scan in enumerate(scans):
         facts = loaded.facts_for(scan)
         state = facts.unit.state
@@ -198,11 +197,10 @@ def _add_all(
         if not facts.slip:
             receipts.add(scan)
             state.add(scan, facts.unit.registration.policy.max_shoppers)
-            latest[scan.key] = index
+            latest[scan.key], numbers[index] = index, state.last_number
         verdicts.append(_verdict(facts, scan, now))
-        if not facts.slip:
-            new_scans.append((state.last_number, scan, verdicts[index].status != AUTHENTIC))
-    for key in saving.rebuild([loaded.units[key] for key in latest], new_scans):
+    added = ((number, scans[index]) for index, number in numbers.items())
+    for key in saving.rebuild([loaded.units[key] for key in latest], added):
         scan = scans[latest[key]]
         verdicts[latest[key]] = _verdict(replace(loaded.facts_for(scan), slip=""), scan, now)
-    return verdicts, latest, new_scans
+    return verdicts, latest, [(number, scans[index], verdicts[index]) for index, number in numbers.items()]

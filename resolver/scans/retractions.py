@@ -13,6 +13,7 @@ from closient.lib.chunks import chunks
 from closient.lib.web.errors import Invalid
 from orgs.models import Organization
 from resolver.decisions.chain.facts import SCANS
+from resolver.decisions.keys import FIRST_UNIT, is_unit
 from resolver.goods.chain.touching import Backlog
 from resolver.models import ChainFact, EpcisEvent, Scan
 from resolver.scans import reconciling, removing, saving
@@ -56,7 +57,7 @@ def of(retailer: Organization) -> QuerySet[Scan]:
 
 
 def retract(retailer: Organization, selection: Selection, reason: str = "", *, dry_run: bool = False) -> int:
-    """Returns how many scans of units it took back. If it is cut off, the same call does the rest."""
+    """Returns how many scans it took back. If it is cut off, the same call does the rest."""
     scans = of(retailer).filter(selection.of_scans())
     keys = list(scans.order_by().values_list("unit_id", flat=True)[: MOST_SCANS + 1])
     if len(keys) > MOST_SCANS:
@@ -68,7 +69,8 @@ def retract(retailer: Organization, selection: Selection, reason: str = "", *, d
     _delete_facts(
         ChainFact.objects.filter(selection.of_facts(), organization=retailer, kind__in=SCANS), backlog
     )
-    for part in chunks(sorted(set(keys)), UNITS_AT_ONCE):
+    scans.filter(unit__lt=FIRST_UNIT).delete()
+    for part in chunks(sorted(set(filter(is_unit, keys))), UNITS_AT_ONCE):
         _retract_from(part, scans, retailer.name, reason, backlog)
         backlog.keep()
     reconciling.finish(backlog)

@@ -1,7 +1,8 @@
 """Counts each scan into its day exactly once, away from the scan path.
 
 A slice's counts and the watermark move in one transaction, so a crash repeats or loses nothing.
-The list of each case's shops moves with them.
+The list of each case's shops moves with them. Scans with no serial are left out: only some are kept, and
+which ones would tell a brand of a retailer's own withdrawals.
 """
 
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from django.db.models import Min
 from closient.lib.db import citus, sql
 from closient.lib.db.advisory import transaction_lock, try_transaction_lock
 from resolver.cases import shops
+from resolver.decisions.keys import FIRST_UNIT
 from resolver.models import Scan, Watermark
 
 SLICE = timedelta(minutes=10)
@@ -36,11 +38,11 @@ _HORIZON = """
         AND application_name !~ '^(Citus |citus_(internal|rebalancer|run_command) )'
 """
 
-_COUNT = """
+_COUNT = f"""
     WITH slice AS (
         SELECT left(unit_id, 14) AS gtin, (scanned_at AT TIME ZONE 'UTC')::date AS day,
                count(*) AS scans, count(*) FILTER (WHERE alerted) AS alerts
-        FROM resolver_scan WHERE received_at > %s AND received_at <= %s
+        FROM resolver_scan WHERE received_at > %s AND received_at <= %s AND unit_id >= '{FIRST_UNIT}'
         GROUP BY 1, 2
     ), by_product AS (
         INSERT INTO resolver_productday AS held (gtin, day, scans, alerts)

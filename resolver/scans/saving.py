@@ -1,6 +1,6 @@
 """Stores units with their new scans, and brings their cases into line in the same transaction."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 
 from django.db import transaction
@@ -8,6 +8,7 @@ from django.db import transaction
 from resolver.cases import ledger, updates
 from resolver.decisions.facts import KnownUnit
 from resolver.decisions.keys import UnitKey
+from resolver.decisions.sightings import Sighting
 from resolver.decisions.verdict import Verdict
 from resolver.units import store
 from resolver.units.reading import StoredUnit
@@ -34,13 +35,13 @@ def save(
     return overtaken
 
 
-def rebuild(units: Sequence[KnownUnit], new_scans: Sequence[store.NewScan]) -> list[UnitKey]:
+def rebuild(units: Sequence[KnownUnit], new_scans: Iterable[tuple[int, Sighting]]) -> list[UnitKey]:
     """Where a unit's summary was not enough to judge its new scans, go back to all of its scans."""
     doubtful = {u.key: u for u in units if u.state.needs_rebuilding and u.state.retail_count <= MOST_REREAD}
     if not doubtful:
         return []
     histories = store.retail_scans(doubtful)
-    for number, scan, _ in new_scans:
+    for number, scan in new_scans:
         if scan.retailer and scan.key in doubtful:
             histories[scan.key].append((number, scan))
     for key, unit in doubtful.items():

@@ -17,7 +17,8 @@ from resolver.cases.schemas import AnomalyType, VerificationStatus
 from resolver.decisions.contents import UNKNOWN_CONTENTS
 from resolver.decisions.reasons import REASONS
 from resolver.decisions.sightings import RETAIL_KINDS, SALE
-from resolver.models import BlockReason
+from resolver.goods.recalls.fields import ReadEntry, ShownEntry
+from resolver.models import BlockReason, Match
 from resolver.scans.inputs import MAX_EVENT_ID_LENGTH
 
 MAX_BATCH = 1000
@@ -65,9 +66,39 @@ class Anomaly(Exact):
     reason: BlockReason | None = Field(None, description="Only on `blocked_serial`.")
 
 
+class RecallToCompare(Exact):
+    id: ShortId
+    gtin: str = Field(description="It may be another than the one scanned, as for an outer case.")
+    title: str
+    hazard: str
+    remedy: str
+    recall_date: date | None
+    expiry_from: date | None
+    expiry_to: date | None
+    match: Match
+    lots: list[ShownEntry] = Field(description="The first 50.")
+    lots_read_as: list[ReadEntry] = Field(description="The first 50.")
+    more_lots: int
+
+
+class NoticeToCompare(Exact):
+    id: ShortId
+    source: str
+    reference: str
+    title: str
+    hazard: str
+    lots: str = Field(description="As the notice words them.")
+    url: str
+    published_on: date
+
+
 class Reason(Exact):
     type: ReasonType
     description: str
+    recalls: list[RecallToCompare] | None = Field(None, description="The first ten that it is about.")
+    more_recalls: int | None = None
+    blocked_lots: list[str] | None = Field(None, description="The first 50 that are blocked as recalled.")
+    notices: list[NoticeToCompare] | None = Field(None, description="The first ten, on `recall_notice`.")
     gtin: str | None = Field(None, description="This and the rest are only on a reason inside a container.")
     lot: str | None = None
     units: int | None = Field(None, description="How many units of that GTIN and lot have this reason.")
@@ -90,7 +121,7 @@ class FullVerification(Decision, MinimalVerification):
 
 
 class Advice(Decision):
-    gtin: str = Field(description="14 digits. It is empty for an SSCC.")
+    gtin: str = Field(description="14 digits. It is empty for an SSCC whose label names no product.")
     lot: str | None = Field(description="As sent, like `expiry`. The registry's are not told.")
     expiry: date | None
     serial: str | None
@@ -104,6 +135,17 @@ class Advice(Decision):
 class ScanError(Exact):
     error: ScanErrorCode
     detail: str
+
+
+class LotScan(Decision):
+    """For a code with no serial."""
+
+    gtin: str
+    lot: str | None
+    expiry: date | None
+    serial: str | None
+    verification: FullVerification | None
+    recommendation: Recommendation
 
 
 class SsccScan(Decision):
@@ -121,7 +163,7 @@ class CaseScan(FullVerification):
 class ScanResults(Exact):
     batch_id: ShortId = Field(description="Names the scans that this call recorded, to list or retract them.")
     # A client takes the first that fits, and a case's scan would fit a verification.
-    results: list[CaseScan | FullVerification | SsccScan | ScanError]
+    results: list[CaseScan | FullVerification | SsccScan | LotScan | ScanError]
 
 
 _FIELDS: dict[str, dict[str, Any]] = {

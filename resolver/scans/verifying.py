@@ -64,7 +64,10 @@ def _check_of(
     else:
         scan, record = inputs.shopper_sighting(unit, query, allowance.who, now), True
     # A pallet is not sold, so with no other kind it is only looked into.
-    record = record and request.method != "HEAD" and bool(unit.serial or (unit.sscc and scan.kind in MOVING))
+    record = record and request.method != "HEAD" and not (unit.sscc and scan.kind not in MOVING)
+    if not (unit.serial or unit.sscc):
+        # Any key may ask about a plain barcode at a shop.
+        record = record and caller is not None and _is_a_till(caller)
     if record and caller:
         require_till(caller, " To look the unit up, add record=false.")
     return Check(request, scan, allowance, is_recorded=record)
@@ -120,4 +123,10 @@ def _item(unit: UnitId, result: goods_in.Result, now: float, reader: Caller) -> 
     if own is None:
         assert contents
         return {"sscc": unit.sscc, **payloads.of_contents(contents)}
-    return payloads.refusal(own) if own.scanner_fault else payloads.full(unit, own, now, reader, contents)
+    if own.scanner_fault:
+        return payloads.refusal(own)
+    return (
+        payloads.full(unit, own, now, reader, contents)
+        if unit.serial
+        else payloads.of_a_lot(unit, own, now, reader)
+    )

@@ -5,7 +5,7 @@ Citus refuses a list that is joined laterally to a sharded table, so rows are pi
 
 import time
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
@@ -14,8 +14,9 @@ from typing import NamedTuple
 import orjson
 
 from closient.lib.db import sql
-from resolver.decisions.bans import RECALLED, THE_SERIAL, Ban
+from resolver.decisions.bans import NO_CAUTIONS, RECALLED, THE_SERIAL, Ban, Cautions
 from resolver.decisions.facts import Facts, KnownUnit
+from resolver.decisions.families import family_of
 from resolver.decisions.keys import GTIN_LENGTH, UnitKey
 from resolver.decisions.packs import BLANK
 from resolver.decisions.policy import Policy, Registration
@@ -44,7 +45,8 @@ _READ = """
     LEFT JOIN resolver_registry AS registry ON registry.gtin = product.gtin AND organization_id = owner_id
     WHERE product.gtin = ANY(%(gtins)s)
     UNION ALL
-    SELECT 'stamp', gtin, stamp::text, '', '' FROM resolver_withdrawalstamp WHERE gtin = ANY(%(gtins)s)
+    SELECT 'stamp', family, stamp::text, '', ''
+    FROM resolver_withdrawalstamp WHERE family = ANY(%(families)s)
 """
 _READ_WITH_LOTS = f"""{_READ}
     UNION ALL
@@ -78,7 +80,7 @@ class _Product(NamedTuple):
     # The hex ids of those whose word counts, the latest first.
     owners: tuple[str, ...] = ()
     bans: tuple[Ban, ...] = ()
-    own_bans: Mapping[str, Sequence[Ban]] = {}
+    cautions: Cautions = NO_CAUTIONS
 
 
 _NOBODYS = _Product(Registration())
@@ -103,11 +105,13 @@ def find(
     """Like `read`. A guessed key comes back only if something is stored under it."""
     wanted = [*keys, *guesses]
     gtins = {key[:GTIN_LENGTH] for key in (*wanted, *lots)}
+    families = {gtin: family_of(gtin) for gtin in gtins}
     rows = sql.rows(
         _READ_WITH_LOTS if lots else _READ,
         keys=sql.array(wanted),
         lots=sql.array(lots),
         gtins=sql.array(gtins),
+        families=sql.array(families.values()),
         with_spots=with_spots,
     )
     states, entries, blocked = {}, defaultdict[str, list[str]](list), []
@@ -121,15 +125,15 @@ def find(
         else:
             small[kind].append((key, facts))
     declared = dict(small["product"])
-    products = _products(declared, dict(small["stamp"]))
+    products = _products(declared, families, dict(small["stamp"]))
     units: dict[str, StoredUnit] = {}
     for key in {*keys, *states, *entries}:
         gtin = key[:GTIN_LENGTH]
-        known, _, product_bans, own_bans = products.get(gtin, _NOBODYS)
+        known, _, product_bans, cautions = products.get(gtin, _NOBODYS)
         if key in entries and gtin in declared:
             known = _with_entries(declared[gtin], *entries[key])
         version, state = _state(*states[key]) if key in states else (0, UnitState())
-        units[key] = StoredUnit(UnitKey(key), state, known, product_bans, own_bans, version)
+        units[key] = StoredUnit(UnitKey(key), state, known, product_bans, cautions, version)
     if blocked:
         _add_blocks(units, blocked, products)
     return Found(units, _lot_expiries(small["lot"], products))
@@ -144,12 +148,14 @@ def _state(counters: str, history: str, spots: str) -> tuple[int, UnitState]:
     return version, state
 
 
-def _products(declared: Mapping[str, str], stamps: Mapping[str, str]) -> dict[str, _Product]:
+def _products(
+    declared: Mapping[str, str], families: Mapping[str, str], stamps: Mapping[str, str]
+) -> dict[str, _Product]:
     products = {gtin: _product(facts) for gtin, facts in declared.items()}
-    for gtin, found in bans.of(stamps).items() if stamps else ():
+    for gtin, found in bans.of(families, stamps).items() if stamps else ():
         product = products.get(gtin, _NOBODYS)
         products[gtin] = product._replace(
-            bans=found.standing(product.owners), own_bans=found.of_others(product.owners)
+            bans=found.standing(product.owners), cautions=found.cautions(product.owners)
         )
     return products
 

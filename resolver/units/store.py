@@ -1,7 +1,9 @@
 """The scan path's other SQL. One statement writes one unit or a thousand, with their scans."""
 
+import secrets
 from collections.abc import Collection, Iterable
 from datetime import date
+from operator import itemgetter
 from typing import Any
 
 from django.db import transaction
@@ -11,7 +13,9 @@ from closient.lib.db import citus, sql
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import Pack, dump_dates, expiring, load_dates
 from resolver.decisions.policy import Registration
+from resolver.decisions.reasons import AUTHENTIC
 from resolver.decisions.sightings import Sighting
+from resolver.decisions.verdict import Verdict
 from resolver.units import histories, reading
 from resolver.units.reading import StoredUnit
 
@@ -80,13 +84,14 @@ _WRITE_UNITS = """
 _APPEND_SCANS = """
     INSERT INTO resolver_scan (
         unit_id, number, kind, scanned_at, received_at, retailer_id, gln, lat, lon, event_id, shopper,
-        lot, expiry, dates, cancels, batch_id, container, is_derived, alerted)
+        lot, expiry, dates, cancels, batch_id, container, is_derived, alerted, decision, reasons, quantity)
     SELECT key, number, kind, to_timestamp(at), now(), retailer, gln, lat, lon,
-        event_id, shopper, lot, expiry, dates, cancels, batch_id, container, is_derived, alerted
+        event_id, shopper, lot, expiry, dates, cancels, batch_id, container, is_derived, alerted,
+        decision, reasons, quantity
     FROM json_to_recordset(%(scans)s) AS new (
         key text, number bigint, kind text, at float8, retailer uuid, gln text, lat float8, lon float8,
         event_id text, shopper text, lot text, expiry date, dates text, cancels text, batch_id uuid,
-        container text, is_derived boolean, alerted boolean)
+        container text, is_derived boolean, alerted boolean, decision text, reasons text, quantity int)
 """
 _WRITE = f"""
     WITH written AS ({_WRITE_UNITS}), appended AS (
@@ -96,8 +101,8 @@ _WRITE = f"""
 """
 
 
-# Its number, the scan, and whether its answer was an alert.
-NewScan = tuple[int, Sighting, bool]
+# Its number, the scan, and the answer that it got.
+NewScan = tuple[int, Sighting, Verdict]
 
 
 class Receipts:
@@ -189,29 +194,7 @@ def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> set[s
         }
         for unit in units
     ]
-    scan_rows = [
-        {
-            "key": scan.key,
-            "number": number,
-            "kind": scan.kind,
-            "at": scan.at,
-            "retailer": scan.retailer or None,
-            "gln": scan.gln,
-            "lat": scan.lat,
-            "lon": scan.lon,
-            "event_id": scan.event_id,
-            "shopper": scan.shopper,
-            "lot": scan.pack.lot if scan.retailer else "",
-            "expiry": scan.pack.expiry if scan.retailer else None,
-            "dates": _more_dates(scan.pack) if scan.retailer and scan.pack.dates else "",
-            "cancels": scan.cancels,
-            "batch_id": scan.batch_id,
-            "container": scan.container,
-            "is_derived": scan.is_derived,
-            "alerted": alerted,
-        }
-        for number, scan, alerted in scans
-    ]
+    scan_rows = [_scan_row(*new) for new in scans]
     if citus.is_installed():
         written = _write_in_two_steps(unit_rows, scan_rows)
     else:
@@ -221,6 +204,49 @@ def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> set[s
         if len(written) == len(units)
         else {str(unit.key) for unit in units} - {key for (key,) in written}
     )
+
+
+def append_lot_scans(scans: Iterable[tuple[Sighting, Verdict]]) -> None:
+    """These have no unit to number them, or to keep two sendings of one scan apart."""
+    rows = [_scan_row(secrets.randbits(62), scan, verdict) for scan, verdict in scans]
+    # In one order, so that two overlapping batches cannot wait for each other.
+    rows.sort(key=itemgetter("key", "event_id", "kind", "gln"))
+    sql.rows(f"{_APPEND_SCANS} ON CONFLICT DO NOTHING", scans=sql.json(rows))
+
+
+def _scan_row(number: int, scan: Sighting, verdict: Verdict) -> dict[str, Any]:
+    row = {
+        "key": scan.key,
+        "number": number,
+        "kind": scan.kind,
+        "at": scan.at,
+        "gln": scan.gln,
+        "lat": scan.lat,
+        "lon": scan.lon,
+        "event_id": scan.event_id,
+        "shopper": scan.shopper,
+        "cancels": scan.cancels,
+        "batch_id": scan.batch_id,
+        "container": scan.container,
+        "is_derived": scan.is_derived,
+        "alerted": verdict.status != AUTHENTIC,
+    }
+    return row | (_of_a_retailer(scan, verdict) if scan.retailer else _OF_A_SHOPPER)
+
+
+_OF_A_SHOPPER = dict.fromkeys(("lot", "dates", "decision", "reasons"), "")
+
+
+def _of_a_retailer(scan: Sighting, verdict: Verdict) -> dict[str, Any]:
+    return {
+        "retailer": scan.retailer,
+        "lot": scan.pack.lot,
+        "expiry": scan.pack.expiry,
+        "dates": _more_dates(scan.pack) if scan.pack.dates else "",
+        "decision": verdict.decision,
+        "reasons": " ".join([finding.type for finding in verdict.reasons]),
+        "quantity": scan.pack.quantity if scan.pack.quantity != 1 else None,
+    }
 
 
 @transaction.atomic(savepoint=False)

@@ -42,20 +42,20 @@ _OPERATIONS = {
         import_template export_products get_label
         list_product_certifications list_expiring list_certifications get_certification
         list_certification_bodies get_certification_body list_cases export_cases
-        list_recalls list_lot_recalls poll_recalls get_recall list_captures
+        list_recalls list_lot_recalls poll_recalls get_recall list_captures list_notices get_notice
     """,
     ANY_EDITOR: "create_product import_products capture_document capture_event",
     ANY_MANAGER: "list_keys create_key list_webhooks create_webhook",
     OWNERS_KEY: """
         list_suggestions list_scans list_shops get_shop get_serial_policy list_serials list_links
-        get_label_sheet
+        get_label_sheet get_recall_report export_recall_report
     """,
     OWNERS_EDITOR: """
         update_product attach_certificate update_certificate remove_certificate put_serial_policy
         register_serials import_serials generate_serials block_serials unblock_serials
         create_link update_link delete_link record_scans
         exempt_serials unexempt_serials create_recall update_recall put_shop delete_shop import_shops
-        accept_suggestion refuse_suggestion
+        accept_suggestion refuse_suggestion dismiss_notice reopen_notice adopt_notice
     """,
     OWNERS_MANAGER: "unclaim_product delete_product retract_scans",
     PRIVATE_TO_KEYS: "get_case get_capture",

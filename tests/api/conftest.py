@@ -7,6 +7,7 @@ from certifications import logos
 from closient.lib.web.ids import short
 from tests.actors import Org, ok
 from tests.api.world import LOT, PRIVATE, SERIAL, URL
+from tests.recalls import notices
 from tests.things import GTIN, Unit, gln
 
 
@@ -39,6 +40,7 @@ def ids(owner, product, registry, certify, clone):
         "body_id": programme["body"]["id"],
         "lot": "R1",
         "recall_id": recall["id"],
+        "notice_id": short(notices.store(notices.food(f"Oats, UPC {GTIN}"))[0].id),
         "link_id": link["id"],
         "capture_id": ok(owner.post("/epcis/api/2.0/capture", no_events), 202)["captureID"],
         "case_id": owner.cases()[0]["id"],

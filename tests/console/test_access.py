@@ -26,12 +26,12 @@ RULES = {
     "signed in": "start password",
     "readonly": """
         home products export_products product preview serials labels sheet label cases export_cases case
-        recalls recall look_up shops till scans emails leave captures
+        recalls recall look_up shops till scans emails leave captures export_report notices notice
     """,
     "editor": """
         new_product import_products describe declare suggestion new_certificate certificate new_link link
         mint register import_serials change_serials policy new_recall change_recall end_recall upload decide
-        new_shop import_shops shop new_capture capture
+        new_shop import_shops shop new_capture capture new_withdrawal adopt dismiss_notice reopen_notice
     """,
     "manager": "retract people person withdraw keys new_key key webhooks webhook",
 }

@@ -10,7 +10,7 @@ from django.test import Client
 from django.utils import timezone
 
 from closient import config
-from console import notices
+from console import mailing
 from console.models import Subscription
 from orgs import mail
 from orgs.models import Email
@@ -18,6 +18,7 @@ from resolver.models import Watermark
 from tests.actors import day, ok
 from tests.console.people import Person
 from tests.processes import free_port
+from tests.recalls import notices
 from tests.things import GTIN, at, new_unit
 
 
@@ -49,7 +50,7 @@ def work(server):
 
     def run(seconds=60):
         Watermark(id=1, through=timezone.now() + timedelta(seconds=seconds)).save()
-        notices.write_due()
+        mailing.write_due()
         while mail.send_one():
             pass
         sent, server.messages = server.messages, []
@@ -102,6 +103,18 @@ def test_recalls_reach_retailers_and_the_owner(manager, owner, outsider, product
     sent = work()
     assert {message["To"] for message in sent} == {person.email for person in people[:2]}
     assert f"{GTIN}: Glass & <nails>" in sent[0].get_content()
+
+
+def test_new_notices_reach_retailers_once(manager, till, work):
+    people = [manager, Person(till("Toronto"))]
+    for person in people:
+        person.post("emails", recalls="on")
+    notices.store(notices.food("Oat\nbiscuits"), notices.food("Old tea", "F-2", age=400))
+    [message] = work()
+    assert (message["To"], message["Subject"][:12]) == (people[1].email, "1 new notice")
+    assert "openFDA F-0001-2026, with no barcode: Oat biscuits" in message.get_content()
+    Subscription.objects.update(notices_sent_at=None)
+    assert work() == []
 
 
 def test_a_certificate_is_told_of_once(manager, certify, work):

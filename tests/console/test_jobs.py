@@ -14,6 +14,7 @@ from resolver.models import Scan
 from tests.actors import day, ok
 from tests.console.people import Person, words
 from tests.epcis import documents
+from tests.epcis.sending import send
 from tests.things import GTIN, Unit, at, gln, new_unit, with_check_digit
 
 
@@ -188,7 +189,7 @@ def test_an_epcis_file_is_shown_and_only_then_applied(manager, owner, registry):
 
 
 def test_the_list_of_scans_keeps_a_containers_serials_to_itself(cashier, owner, product, till, unit):
-    documents.send(owner, documents.commission([unit]), documents.pack(documents.pallet(), [unit]))
+    send(owner, documents.commission([unit]), documents.pack(documents.pallet(), [unit]))
     till("Toronto").upload({"code": documents.sscc(), "kind": "receiving"})
     page = cashier.get("scans").text
     assert (documents.sscc() in page, unit.serial in page) == (True, False)

@@ -33,7 +33,7 @@ def test_staff_recall_a_gtin_that_is_not_in_the_catalog(staff, outsider):
     ("values", "field"),
     [
         ({"gtin": "4006381333932"}, "gtin"),
-        ({"lots": "L1, L2"}, "lots"),
+        ({"lots": "all but L2"}, "lots"),
         ({"lots": "L1\n" * 10_001}, "lots"),
         ({"title": "x" * 256}, "title"),
         ({"public_url": "javascript:alert(1)"}, "public_url"),

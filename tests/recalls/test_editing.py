@@ -137,10 +137,10 @@ def test_every_change_is_audited_for_the_trusted_owner_alone(owner, outsider, re
 
 def test_every_change_renews_the_stamp_that_workers_watch(owner, recall):
     opened = recall()
-    stamps = {WithdrawalStamp.objects.get(gtin=GTIN).stamp}
+    stamps = {WithdrawalStamp.objects.get().stamp}
     for changes in [{"lots": ["L1"]}, ENDED]:
         ok(owner.patch(url(opened), changes))
-        stamps.add(WithdrawalStamp.objects.get(gtin=GTIN).stamp)
+        stamps.add(WithdrawalStamp.objects.get().stamp)
     assert len(stamps) == 3
 
 

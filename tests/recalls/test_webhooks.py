@@ -34,6 +34,14 @@ def test_a_retailer_receives_the_recall_as_it_opens_and_closes(owner, till, reca
     ]
 
 
+def test_a_change_is_told_to_those_who_name_it(owner, till, recall):
+    heard = [subscribe(till("Toronto"), events=events) for events in (["recall.updated"], BOTH)]
+    opened = recall(lots=["L1"])
+    for changes in ({"lots": ["L1", "L2"]}, {"lots": ["L1", "L2"]}, {"note": "Only a note"}, ENDED):
+        ok(owner.patch(url(opened), changes))
+    assert [events() for events in heard] == [["recall.updated"], BOTH]
+
+
 def test_only_retailers_and_the_trusted_owner_hear_and_only_if_they_asked(owner, outsider, till, recall):
     shop = till("Toronto")
     heard = [subscribe(organization, events=BOTH) for organization in (owner, shop, outsider)]

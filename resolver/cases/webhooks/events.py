@@ -9,7 +9,9 @@ from ninja import Field, Router, Schema
 from closient.lib.web.ids import ShortId
 from resolver.cases.webhooks.outbox import TEST_EVENT
 
-Event = Literal["case.opened", "case.updated", "case.closed", "recall.opened", "recall.closed"]
+Event = Literal[
+    "case.opened", "case.updated", "case.closed", "recall.opened", "recall.updated", "recall.closed"
+]
 EventType = StrEnum("EventType", [*get_args(Event), TEST_EVENT])  # type: ignore[misc]
 
 _HEADERS = {

@@ -14,7 +14,10 @@ from orgs.models import Organization
 from products import catalog
 from products.models import Product
 from resolver.cases.webhooks import outbox
-from resolver.goods.recalls import feed, fields, schemas
+from resolver.decisions.families import family_of
+from resolver.decisions.lots.ranges import LotEntry
+from resolver.goods import feed
+from resolver.goods.recalls import fields, schemas
 from resolver.models import Recall, RecallStatus
 from resolver.units import bans
 
@@ -23,14 +26,24 @@ MAX_ONGOING = 1000
 
 @transaction.atomic
 def open_recall(
-    gtin: str, organization: Organization | None, actor: str, values: Mapping[str, Any]
+    gtin: str,
+    organization: Organization | None,
+    actor: str,
+    values: Mapping[str, Any],
+    *,
+    private: bool = False,
 ) -> Recall:
-    recall = Recall(gtin=str(Gtin.parse(gtin)), organization=organization)
-    if organization:
-        catalog.require_trusted_owner(catalog.find(recall.gtin, lock=True), organization)
-    stated = fields.checked(values)
-    bans.renew_stamp(recall.gtin)
-    if Recall.objects.filter(gtin=recall.gtin, status=RecallStatus.ONGOING).count() >= MAX_ONGOING:
+    """A private one is a retailer's own withdrawal, of anyone's GTIN."""
+    gtin = str(Gtin.parse(gtin))
+    recall = Recall(gtin=gtin, family=family_of(gtin), organization=organization, private=private)
+    if private and not (organization and organization.is_retailer):
+        raise Forbidden("Only a retailer opens a private withdrawal.")
+    if organization and not private:
+        catalog.require_trusted_owner(catalog.find(gtin, lock=True), organization)
+    stated = _checked(recall, values)
+    bans.renew_stamp(gtin)
+    ongoing = Recall.objects.filter(gtin=gtin, status=RecallStatus.ONGOING, private=private)
+    if (ongoing.filter(organization=organization) if private else ongoing).count() >= MAX_ONGOING:
         raise Conflict(f"A GTIN has at most {MAX_ONGOING:,} ongoing recalls. Add the lots to one of them.")
     _write(recall, stated, "opened", actor, "")
     _announce("recall.opened", recall)
@@ -47,7 +60,7 @@ def change(
     organization: Organization | None = None,
 ) -> Recall:
     """`changes` may set `status`. Returns the recall as it now is, and leaves the argument alone."""
-    if organization:
+    if organization and not (recall.private and recall.organization_id == organization.id):
         _require_control(recall, organization)
     # Read again once the GTIN's other writers are done.
     bans.renew_stamp(recall.gtin)
@@ -62,6 +75,7 @@ def change(
         _announce("recall.closed", recall)
     elif is_changed:
         _write(recall, wanted, "changed", actor, note)
+        _announce("recall.updated", recall)
     elif note:
         recall.events.create(kind="noted", actor=actor, note=note)
     return recall
@@ -76,18 +90,30 @@ def _require_control(recall: Recall, organization: Organization) -> None:
 
 
 def _wanted(recall: Recall, changes: Mapping[str, Any]) -> dict[str, Any]:
-    values = {name: getattr(recall, name) for name in fields.Notice.model_fields} | dict(changes)
+    values = {name: getattr(recall, name) for name in fields.RecallFields.model_fields} | dict(changes)
+    if values.pop("private", recall.private) not in (None, recall.private):
+        raise Invalid("private", "A recall cannot become private or public. Open a new one.")
     status = values.pop("status", recall.status)
     if status not in RecallStatus.values:
         raise Invalid("status", "Expected ONGOING or TERMINATED.")
-    return fields.checked(values) | {"status": status}
+    if values["lots"] == recall.lots:
+        # Wording that an earlier release took must not keep a recall from being changed or ended.
+        return _checked(recall, values | {"lots": []}) | {"lots": recall.lots, "status": status}
+    return _checked(recall, values) | {"status": status}
+
+
+def _checked(recall: Recall, values: Mapping[str, Any]) -> dict[str, Any]:
+    stated = fields.checked(values)
+    if stated["glns"] and not recall.private:
+        raise Invalid("glns", "Only a private withdrawal can be limited to some shops.")
+    return stated
 
 
 def _write(recall: Recall, values: Mapping[str, Any], kind: str, actor: str, note: str) -> None:
     differences = _differences(recall, values)
     for name, value in values.items():
         setattr(recall, name, value)
-    recall.updated_at = feed.next_moment()
+    recall.updated_at = feed.next_moment(Recall)
     if recall.status == RecallStatus.TERMINATED:
         recall.terminated_at = recall.updated_at
     recall.save()
@@ -107,13 +133,15 @@ def _differences(recall: Recall, values: Mapping[str, Any]) -> dict[str, Any]:
     return found
 
 
-def _without(entries: list[fields.LotEntry], others: list[fields.LotEntry]) -> list[fields.LotEntry]:
+def _without(entries: list[LotEntry], others: list[LotEntry]) -> list[LotEntry]:
     as_text = partial(json.dumps, sort_keys=True)
     excluded = set(map(as_text, others))
     return [entry for entry in entries if as_text(entry) not in excluded]
 
 
 def _announce(event: str, recall: Recall) -> None:
-    outbox.queue_for_retailers(
-        event, schemas.shown(recall), also=catalog.trusted_owners([recall.gtin]).get(recall.gtin)
-    )
+    if recall.private:
+        outbox.queue([(recall.organization_id, event, schemas.shown(recall))])
+    else:
+        owner = catalog.trusted_owners([recall.gtin]).get(recall.gtin)
+        outbox.queue_for_retailers(event, schemas.shown(recall), also=owner)

@@ -1,6 +1,7 @@
 """What a recall may say. The API and the admin are held to the same checks."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, ConfigDict, Field, PlainValidator, StringConstraints, WithJsonSchema
@@ -8,27 +9,39 @@ from pydantic import AfterValidator, ConfigDict, Field, PlainValidator, StringCo
 from closient.gs1 import MAX_VALUE_LENGTH, check_lot
 from closient.lib.web.errors import Invalid
 from closient.lib.web.failures import validated
-from closient.lib.web.schemas import Body, Day, WebUrl
+from closient.lib.web.schemas import Body, Day, WebUrl, storable
+from orgs.locations import GlnText
+from resolver.decisions.lots import wording
+from resolver.decisions.lots.meaning import Meaning
+from resolver.decisions.lots.ranges import LotEntry
+from resolver.decisions.lots.wording import MAX_ENTRY_LENGTH
 from resolver.decisions.packs import folded
-from resolver.models import Severity
+from resolver.models import Match, Severity
 
 MAX_LOTS = 10_000
+MAX_LOTS_READ = 50_000
+MAX_GLNS = 20_000
 MAX_TITLE_LENGTH = 255
 MAX_TEXT_LENGTH = 5000
-
-LotEntry = str | dict[str, str]
 
 
 def lot_entry(entry: object) -> LotEntry:
     """The entry without its padding. One that could match no pack is refused."""
     match entry:
         case str():
-            return _unpadded(entry)
+            return _worded(entry.strip())
         case {"prefix": str(prefix), **others} if not others:
             return {"prefix": _unpadded(prefix)}
         case {"from": str(first), "to": str(last), **others} if not others:
             return _range(_unpadded(first), _unpadded(last))
     raise ValueError('Expected "L1", {"prefix": "L2"} or {"from": "A100", "to": "A199"}.')
+
+
+def _worded(entry: str) -> str:
+    if not 0 < len(entry) <= MAX_ENTRY_LENGTH:
+        raise ValueError(f"An entry has 1 to {MAX_ENTRY_LENGTH} characters, but this has {len(entry):,}.")
+    wording.read(storable(entry))
+    return entry
 
 
 def _unpadded(lot: str) -> str:
@@ -46,25 +59,28 @@ def _range(first: str, last: str) -> dict[str, str]:
     return {"from": first, "to": last}
 
 
-def _object_of(*names: str) -> dict[str, Any]:
-    properties = dict.fromkeys(names, _LOT)
-    return {"type": "object", "properties": properties, "required": [*names], "additionalProperties": False}
+def _forms(text: dict[str, Any], prefix: dict[str, Any]) -> WithJsonSchema:
+    objects = [
+        {"type": "object", "properties": fields, "required": [*fields], "additionalProperties": False}
+        for fields in ({"prefix": prefix}, {"from": _LOT, "to": _LOT})
+    ]
+    return WithJsonSchema({"anyOf": [text, *objects]})
 
 
 _LOT = {"type": "string", "minLength": 1, "maxLength": MAX_VALUE_LENGTH}
-ShownEntry = Annotated[
-    LotEntry, WithJsonSchema({"anyOf": [_LOT, _object_of("prefix"), _object_of("from", "to")]})
-]
+ShownEntry = Annotated[LotEntry, _forms(_LOT | {"maxLength": MAX_ENTRY_LENGTH}, _LOT)]
+ReadEntry = Annotated[LotEntry, _forms(_LOT, _LOT | {"minLength": 0})]
 Lots = Annotated[
     list[Annotated[LotEntry, PlainValidator(lot_entry, json_schema_input_type=ShownEntry)]],
     Field(max_length=MAX_LOTS),
 ]
+Glns = Annotated[list[GlnText], Field(max_length=MAX_GLNS)]
 Title = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=MAX_TITLE_LENGTH)]
 Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=MAX_TEXT_LENGTH)]
 Blankable = AfterValidator(lambda text: text or "")
 
 
-class Notice(Body):
+class RecallFields(Body):
     """An unknown field is refused, because a misspelt `lots` would recall every pack."""
 
     model_config = ConfigDict(extra="forbid", validate_default=True)
@@ -79,11 +95,24 @@ class Notice(Body):
     lots: Annotated[Lots | None, AfterValidator(lambda lots: lots or [])] = None
     expiry_from: Day | None = None
     expiry_to: Day | None = None
+    match: Annotated[Match | None, AfterValidator(lambda given: given or Match.ANY)] = Field(
+        None, description="With `all`, a pack needs both one of the lots and a date in the range."
+    )
+    glns: Annotated[Glns | None, AfterValidator(lambda glns: sorted(set(glns or ())))] = Field(
+        None, description="The shops that a private withdrawal is limited to. With none, it is for all."
+    )
 
 
 def checked(values: Mapping[str, Any]) -> dict[str, Any]:
     """Every field of a recall as it is stored, with blanks for those not given. A date may be text."""
-    notice = validated(Notice, values)
-    if notice.expiry_from and notice.expiry_to and notice.expiry_from > notice.expiry_to:
-        raise Invalid("expiry_to", f"{notice.expiry_to} is before the first expiry, {notice.expiry_from}.")
-    return dict(notice)
+    stated = validated(RecallFields, values)
+    first, last = stated.expiry_from or date.min, stated.expiry_to or date.max
+    if first > last:
+        raise Invalid("expiry_to", f"{last} is before the first expiry, {first}.")
+    meaning = Meaning.of(stated.lots or ())
+    if len(meaning.lots) + len(meaning.doubtful_lots) > MAX_LOTS_READ:
+        raise Invalid("lots", f"These entries name more than {MAX_LOTS_READ:,} lots. Open several recalls.")
+    names_only_days = meaning.days and not (meaning.lots or meaning.is_every_lot)
+    if stated.match == Match.ALL and names_only_days and all(b < first or last < a for a, b in meaning.days):
+        raise Invalid("lots", "No pack can match: these are dates, and all are outside the recall's dates.")
+    return dict(stated)

@@ -1,4 +1,4 @@
-"""A recall's lots as a person types them, one entry a line: L1, L2* or A100 to A199."""
+"""A recall's lots as a person types them, one entry a line."""
 
 import re
 from collections.abc import Iterable
@@ -6,21 +6,21 @@ from typing import Any
 
 from django import forms
 
-from resolver.goods.recalls.fields import LotEntry, lot_entry
+from resolver.decisions.lots.ranges import LotEntry
+from resolver.decisions.lots.wording import MAX_ENTRY_LENGTH
+from resolver.goods.recalls.fields import lot_entry
 
-# A lot may hold any of these characters, but typed bare they more likely mean a list or a pattern.
-_BARE = r'(?:(?!\.\.)[^\s,;*?|"])+'
+_BARE = r'[^\s,;*?|"]+'
 _VALUE = rf'("(?:[^"]|"")+"|{_BARE})'
-_LINE = re.compile(rf"{_VALUE}(?:(\*)|\s+to\s+{_VALUE})?", re.IGNORECASE)
-_LONGEST_LINE = 200
-_ADVICE = "Write one entry a line: L1, L2* or A100 to A199. If this is one lot, put it in double quotes."
+# `"L1"` is that lot and nothing else, `L2*` is a prefix, and `A100 to A199` is a range.
+_PATTERN = re.compile(rf"{_VALUE}(?:(\*)|\s+to\s+{_VALUE})?", re.IGNORECASE)
 
 
 def read(text: str) -> list[LotEntry]:
     entries = []
     for number, line in enumerate(text.splitlines(), 1):
         try:
-            entries += [lot_entry(_entry(line.strip()))] if line.strip() else []
+            entries += [_entry(line.strip())] if line.strip() else []
         except ValueError as error:
             raise ValueError(f"Line {number}: {error}") from None
     return entries
@@ -31,37 +31,34 @@ def write(entries: Iterable[LotEntry]) -> str:
 
 
 def _entry(line: str) -> LotEntry:
-    found = _LINE.fullmatch(line) if len(line) <= _LONGEST_LINE else None
-    if not found:
-        raise ValueError(_ADVICE)
-    first, star, last = found.groups()
+    """Any other line is wording, as the API takes it."""
+    found = _PATTERN.fullmatch(line) if len(line) <= MAX_ENTRY_LENGTH else None
+    first, star, last = found.groups() if found else ("", None, None)
     if star:
-        return {"prefix": _unquoted(first)}
-    if last:
-        return {"from": _unquoted(first), "to": _unquoted(last)}
-    if _looks_like_a_range(line):
-        raise ValueError(f"This may be a range. {_ADVICE}")
-    return _unquoted(first)
+        return lot_entry({"prefix": _unquoted(first)})
+    if first.startswith('"') or (last or "").startswith('"'):
+        return lot_entry({"from": _unquoted(first), "to": _unquoted(last or first)})
+    if last and len(first) == len(last):
+        return lot_entry({"from": first, "to": last})
+    return lot_entry(line)
 
 
 def _line(entry: LotEntry) -> str:
     if isinstance(entry, str):
-        return _quoted(entry)
+        return " ".join(entry.replace("\n", ", ").splitlines())
     if "prefix" in entry:
-        return f"{_quoted(entry['prefix'])}*"
-    return f"{_quoted(entry['from'])} to {_quoted(entry['to'])}"
+        return f"{_value(entry['prefix'])}*"
+    if entry["from"] == entry["to"]:
+        return _quoted(entry["from"])
+    return f"{_value(entry['from'])} to {_value(entry['to'])}"
 
 
-def _looks_like_a_range(text: str) -> bool:
-    """Such as A100-A199, which as one lot would recall nothing."""
-    half = len(text) // 2
-    first, middle, last = text[:half].upper(), text[half], text[half + 1 :].upper()
-    return not text.startswith('"') and middle == "-" and len(first) == len(last) and first < last
+def _value(lot: str) -> str:
+    return lot if re.fullmatch(_BARE, lot) else _quoted(lot)
 
 
 def _quoted(lot: str) -> str:
-    is_plain = re.fullmatch(_BARE, lot) and not _looks_like_a_range(lot)
-    return lot if is_plain else '"{}"'.format(lot.replace('"', '""'))
+    return '"{}"'.format(lot.replace('"', '""'))
 
 
 def _unquoted(value: str) -> str:
@@ -71,8 +68,9 @@ def _unquoted(value: str) -> str:
 class LotsField(forms.Field):
     def __init__(self, widget: forms.Widget) -> None:
         advice = (
-            "One entry a line, in any letter case. <code>L1</code> is that lot, <code>L2*</code> "
-            "is every lot that starts with L2, and <code>A100 to A199</code> is a range."
+            "One entry a line, as the notice words it: <code>L1</code>, <code>L1 or L2</code>, "
+            "<code>A100 to A199</code>, or <code>L2*</code> for every lot that starts with L2. "
+            "A lot in double quotes is read as nothing else."
         )
         super().__init__(required=False, widget=widget, help_text=advice)
 

@@ -38,7 +38,7 @@ def _is_only_a_recall(anomaly: Finding) -> bool:
 def _recalls(bans: Sequence[Ban]) -> dict[str, Any]:
     """Long lists are cut, and the page says so."""
     recalls = [ban.recall for ban in bans if ban.recall]
-    lots = sorted({lot for ban in bans if not ban.recall for lot in ban.scope.lots})
+    lots = sorted({lot for ban in bans if not ban.recall for lot in ban.scope.lots.exact})
     return {
         "recalls": recalls[:MOST_RECALLS],
         "more_recalls": len(recalls[MOST_RECALLS:]),

@@ -19,7 +19,7 @@ from console.models import Pace, Subscription
 from orgs import mail
 from orgs.models import Member
 from resolver.goods.recalls import audience
-from resolver.models import Case
+from resolver.models import Case, Notice
 from resolver.scans import rollups
 
 # A burst is over once nothing has come for this long. One that goes on is told of at the longest wait.
@@ -29,7 +29,11 @@ LEAST_GAP = timedelta(minutes=5)
 DIGEST_HOUR = 6
 LAPSING_DAYS = 30
 MOST_NAMED = 20
-TOPICS = {"cases": "new cases", "recalls": "recalls", "certificates": "certificates that are about to lapse"}
+TOPICS = {
+    "cases": "new cases",
+    "recalls": "recalls and regulators’ notices",
+    "certificates": "certificates that are about to lapse",
+}
 _SIGNER = "console.unsubscribe"
 
 
@@ -40,6 +44,7 @@ def choose(member: Member, *, cases: str, recalls: bool, certificates: bool) -> 
     now = timezone.now()
     held.cases_through = held.cases_through if held.cases else now
     held.recalls_through = held.recalls_through if held.recalls else now
+    held.notices_through = held.notices_through if held.recalls else now
     held.cases, held.recalls, held.certificates = cases, recalls, certificates
     held.save()
 
@@ -73,6 +78,8 @@ def write_due() -> None:
     if horizon >= morning:
         _each(Q(cases=Pace.DAILY, cases_through__lt=morning), _cases, horizon)
     _each(Q(recalls=True) & ~Q(recalls_sent_at__gt=now - LEAST_GAP), _recalls, horizon)
+    of_retailers = Q(recalls=True, member__organization__is_retailer=True)
+    _each(of_retailers & ~Q(notices_sent_at__gt=now - LEAST_GAP), _notices, horizon)
     _each(Q(certificates=True) & ~Q(certificates_checked_on=now.date()), _certificates, now.date())
 
 
@@ -103,6 +110,14 @@ def _recalls(held: Subscription, horizon: datetime) -> None:
         held.save()
 
 
+def _notices(held: Subscription, horizon: datetime) -> None:
+    new = Notice.objects.active().filter(created_at__gt=held.notices_through)
+    if _has_settled(new, "created_at", horizon):
+        _write(held, "recalls", new.filter(created_at__lte=horizon), template="notices")
+        held.notices_through, held.notices_sent_at = horizon, timezone.now()
+        held.save()
+
+
 def _certificates(held: Subscription, today: date) -> None:
     lapsing = certificates.lapsing(held.member.organization, LAPSING_DAYS)
     marks = {f"{pk} {day}": pk for pk, day in lapsing.values_list("pk", F("lapses_on"))}
@@ -120,7 +135,7 @@ def _has_settled(new: QuerySet[Any], field: str, horizon: datetime) -> bool:
     return first is not None and bool(last <= horizon - QUIET or first <= horizon - LONGEST_WAIT)
 
 
-def _write(held: Subscription, topic: str, rows: QuerySet[Any]) -> bool:
+def _write(held: Subscription, topic: str, rows: QuerySet[Any], template: str = "") -> bool:
     count, member = rows.count(), held.member
     if not count:
         return False
@@ -137,6 +152,8 @@ def _write(held: Subscription, topic: str, rows: QuerySet[Any]) -> bool:
         "organization": member.organization,
         "org": short(member.organization_id),
     }
-    subject, _, body = render_to_string(f"console/mail/{topic}.txt", context).strip().partition("\n")
+    subject, _, body = (
+        render_to_string(f"console/mail/{template or topic}.txt", context).strip().partition("\n")
+    )
     mail.queue(member.user.get_username(), subject, f"{body.strip()}\n", way_out)
     return True

@@ -1,0 +1,1 @@
+"""Which packs a recall means: its lots as people write them, and the packs that match."""

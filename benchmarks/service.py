@@ -64,10 +64,11 @@ class Service:
         self.sql(f"""
             INSERT INTO resolver_recall
             SELECT (jsonb_populate_record(recall, jsonb_build_object(
-                'id', gen_random_uuid(), 'gtin', lpad(n::text, 14, '0')))).*
+                'id', gen_random_uuid(), 'gtin', lpad(n::text, 13, '0') || '0',
+                'family', lpad(n::text, 12, '0')))).*
             FROM resolver_recall AS recall, generate_series(2, {count // 20}) AS n;
-            INSERT INTO resolver_withdrawalstamp (gtin, stamp)
-            SELECT gtin, gen_random_uuid() FROM resolver_recall GROUP BY gtin ON CONFLICT DO NOTHING;
+            INSERT INTO resolver_withdrawalstamp (family, stamp)
+            SELECT family, gen_random_uuid() FROM resolver_recall GROUP BY family ON CONFLICT DO NOTHING;
             ANALYZE
         """)
 

@@ -57,7 +57,7 @@ def recall_possible(unit: Evidence) -> Finding | None:
     if not (scanned.bans or other) and scanned.cautions is NO_CAUTIONS:
         return None
     as_upc_e = _recalls_of(other, unit) if other else []
-    stopping = _own_that_stop(unit)
+    stopping = _own_that_stop(unit) + [ban for ban in scanned.bans if ban.scope.covers(unit.lots, unit.dates)]
     bans = [ban for ban in _recalls_of(scanned, unit) if _may_cover(ban.scope, unit) and ban not in stopping]
     if not (bans or as_upc_e):
         return None

@@ -113,8 +113,9 @@ def _recall(gtin: str, text: RecallText) -> dict[str, Any]:
 
 def of_a_lot(unit: UnitId, verdict: Verdict, now: float, reader: Caller) -> dict[str, Any]:
     """A batch's result for a code with no serial."""
-    recommendation = _RECOMMENDATIONS[verdict.decision == SELL]
-    return advised(unit, verdict, now, reader, None) | {"recommendation": recommendation}
+    payload = full(unit, verdict, now, reader) | {"lot": unit.pack.lot or None, "expiry": unit.pack.expiry}
+    payload.pop("registration", None)
+    return payload | {"recommendation": _RECOMMENDATIONS[verdict.decision == SELL]}
 
 
 def advised(

@@ -137,15 +137,11 @@ class ScanError(Exact):
     detail: str
 
 
-class LotScan(Decision):
-    """For a code with no serial."""
+class LotScan(FullVerification):
+    """For a code with no serial. Its `serialNumber` is empty, and it may `proceed` only if it would sell."""
 
-    gtin: str
     lot: str | None
     expiry: date | None
-    serial: str | None
-    verification: FullVerification | None
-    recommendation: Recommendation
 
 
 class SsccScan(Decision):
@@ -162,8 +158,8 @@ class CaseScan(FullVerification):
 
 class ScanResults(Exact):
     batch_id: ShortId = Field(description="Names the scans that this call recorded, to list or retract them.")
-    # A client takes the first that fits, and a case's scan would fit a verification.
-    results: list[CaseScan | FullVerification | SsccScan | LotScan | ScanError]
+    # A client takes the first that fits, and a case's or a lot's scan would fit a verification.
+    results: list[CaseScan | LotScan | FullVerification | SsccScan | ScanError]
 
 
 _FIELDS: dict[str, dict[str, Any]] = {

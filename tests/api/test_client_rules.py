@@ -180,7 +180,8 @@ def test_each_webhook_event_is_described_as_it_is_sent(document, owner, product,
     till("Tokyo").sell(clone(unit), at(days=9))
     owner.decide(unit, "dismiss", cause="other")
     recall = ok(owner.post(f"/compliance/api/v1/products/{GTIN}/recalls", {"title": "Glass"}), 201)
-    ok(owner.patch(f"/compliance/api/v1/recalls/{recall['id']}", {"status": "TERMINATED"}))
+    for changes in ({"lots": ["L8-L12", "21FEB2041"]}, {"status": "TERMINATED"}):
+        ok(owner.patch(f"/compliance/api/v1/recalls/{recall['id']}", changes))
 
     sent = {delivery.event: json.loads(delivery.body) for delivery in Delivery.objects.all()}
     assert set(sent) == set(document.webhooks) == set(document.schemas["EventType"]["enum"])

@@ -36,8 +36,8 @@ RULES = {
     "manager": "retract people person withdraw keys new_key key webhooks webhook",
 }
 RULE_OF = {name: rule for rule, names in RULES.items() for name in names.split()}
-# Any key may read a recall, so any member may too. The rest of these name one organization's own row.
-SHARED = {"recall"}
+# Recalls and notices are every retailer's business. The other pages name one organization's own row.
+SHARED = {"recall", "export_report", "notice", "adopt", "dismiss_notice", "reopen_notice"}
 UPLOADS = {
     "upload": {"kind": "shops", "content": b"gln\n"},
     "capture": {

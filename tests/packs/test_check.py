@@ -126,7 +126,7 @@ DATES = {"expiry_from": "2070-03-01", "expiry_to": "2070-03-31"}
             {"(10)l/1": STOP, "(10)P27": STOP, "(10)a150(21)A": STOP, "(10)A1500": SELL, "(10)A200": SELL},
         ),
         (LOTS, {"": POSSIBLE, "(21)A": POSSIBLE, "(10)L-1": POSSIBLE, "(10)L/117700301": POSSIBLE}),
-        (LOTS, {"(10)L/1 21A": POSSIBLE, "(10)L/121A": SELL, "(10)L/1-21A": SELL}),
+        (LOTS, {"(10)L/1 21A": POSSIBLE, "(10)L/121A": POSSIBLE, "(10)L/1-21A": SELL}),
         (DATES, {"(17)700300": STOP, "(15)700301": STOP, "(17)700401": SELL, "(10)L1": POSSIBLE}),
         (LOTS | DATES, {"(10)P2": STOP, "(17)700315(10)X": STOP, "(17)700401(10)X": SELL, "(10)X": POSSIBLE}),
     ],

@@ -202,8 +202,8 @@ def test_a_price_that_has_swallowed_a_serial_is_refused(till):
 
 def test_an_edit_of_a_recall_replaces_what_a_worker_keeps(recall, owner, till):
     address = recall(lots=["L0"])
-    bans._kept.clear()
+    bans._recalls.values.clear()
     for n in range(1, 4):
         ok(owner.patch(address, {"lots": [f"L{n}"]}))
         assert till("Toronto").check(f"{CODE}(10)L{n}") == ["stop", "recalled"]
-    assert len(bans._kept) == 1
+    assert len(bans._recalls.values) == 1

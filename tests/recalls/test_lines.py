@@ -22,7 +22,7 @@ def test_each_line_is_a_lot_a_prefix_a_range_or_wording():
     ]
 
 
-@pytest.mark.parametrize("line", ["*", "A9 to A1", '""', "all but L5", "x" * 201])
+@pytest.mark.parametrize("line", ["*", "A9 to A1", "all but L5", "x" * 201])
 def test_a_line_that_cannot_be_read_safely_is_refused_by_number(line):
     with pytest.raises(ValueError, match=r"^Line 2: "):
         lines.read(f"L0\n{line}")

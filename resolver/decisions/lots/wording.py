@@ -58,6 +58,8 @@ def _read(entry: str) -> Reading:
         _refuse_if_unsafe(entry, text, could_be_a_lot=could_be_a_lot)
         found = _guess(text) if could_be_a_lot or _is_a_spaced_lot(entry) else _meaning(text)
         _refuse_accents(entry, found)
+        if not (found.lots or found.days or is_qualifier_value(entry)):
+            raise Unreadable("it names no lot")
     except Unreadable as error:
         raise Unreadable(f"{entry!r} cannot be read safely: {error}. {_ADVICE}") from None
     if found.lots in ((), (entry,)) and not found.days:
@@ -169,9 +171,9 @@ def _items(text: str) -> Iterator[str]:
     # `tot en met` is a range's word, and holds a list's.
     for part in words.BETWEEN_LOTS.split(re.sub(r"(?i)\btot en met\b", "t/m", text)):
         item = " ".join(part.split()).lstrip(":\"'").rstrip(":\"'").strip()
-        item = item if item.endswith("...") else item.rstrip(".")
+        item = item if item.endswith("...") else item.rstrip(". ")
         if item:
-            yield item[1:-1] if item[0] + item[-1] in ("()", "[]") else item
+            yield item[1:-1].strip() if item[0] + item[-1] in ("()", "[]") else item
 
 
 def _lots_in(item: str) -> list[LotEntry]:

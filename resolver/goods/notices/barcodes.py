@@ -70,7 +70,7 @@ def _labelled(text: str) -> Iterator[tuple[str, str]]:
 
 def _gtins(kind: str, part: str, *, lists_lots: bool) -> Iterator[str]:
     runs = [run for run in _RUN.finditer(part) if len(run[0]) >= 8 and _stands_alone(part, run)]
-    bare = [run[0] for run in runs if run[0].isdigit() and 12 <= len(run[0]) <= 14]
+    bare = [group for run in runs for group in _GROUP.findall(run[0]) if 12 <= len(group) <= 14]
     # One lot in ten has a valid check digit, but a list of lots does not.
     may_be_lots = kind == OTHER or (
         lists_lots and not (bare and all(is_gtin(one) and not _LIKE_A_DATE.match(one) for one in bare))

@@ -88,7 +88,8 @@ def reports(side: Service) -> None:
         INSERT INTO resolver_scan
         SELECT (jsonb_populate_record(scan, jsonb_build_object(
             'unit_id', '0' || (n % 2 * 9) || lpad((n % 1000)::text, 12, '0') || n))).*
-        FROM (SELECT * FROM resolver_scan LIMIT 1) AS scan, generate_series(1, {OTHER_SCANS}) AS n;
+        FROM resolver_scan AS scan, generate_series(1, {OTHER_SCANS}) AS n
+        WHERE unit_id = '{gtin}S1';
         ANALYZE
     """)
     beside = median(seconds() for _ in range(5))

@@ -19,8 +19,10 @@ from resolver.goods.recalls.api import router as recalls
 from resolver.goods.registry.api import router as registry
 from resolver.overview.api import router as stats
 from resolver.public.labels.api import router as labels
+from resolver.public.labels.run_api import router as print_runs
 from resolver.public.links.api import router as links
 from resolver.scans.api import router as scans
+from resolver.scans.authenticate_api import router as hidden_codes
 from resolver.scans.batch_api import router as batches
 from resolver.scans.report_api import router as recall_reports
 from resolver.scans.shops.api import router as shops
@@ -35,6 +37,7 @@ api = Api(
 # Routes are tried in order, so the scan path comes first.
 api.add_router("/resolver/api/v1", scans, tags=["Verify"])
 api.add_router("/resolver/api/v1", batches, tags=["Verify"])
+api.add_router("/resolver/api/v1", hidden_codes, tags=["Verify"])
 api.add_router("/account/api/v1", account, tags=["Account"])
 api.add_router("/products/api/v1", products, tags=["Products"])
 api.add_router("/products/api/v1", suggestions, tags=["Products"])
@@ -46,6 +49,7 @@ api.add_router("/resolver/api/v1", registry, tags=["Serial registry"])
 api.add_router("/resolver/api/v1", shops, tags=["Shops"])
 api.add_router("/resolver/api/v1", links, tags=["Links"])
 api.add_router("/resolver/api/v1", labels, tags=["Labels"])
+api.add_router("/resolver/api/v1", print_runs, tags=["Print runs"])
 api.add_router("/resolver/api/v1", cases, tags=["Cases"])
 api.add_router("/resolver/api/v1", stats, tags=["Figures"])
 api.add_router("/resolver/api/v1", webhooks, tags=["Webhooks"])

@@ -3,6 +3,7 @@
 import contextlib
 import ipaddress
 import os
+import re
 import secrets
 import tempfile
 from email.utils import parseaddr
@@ -48,6 +49,13 @@ def whole_number(name: str, default: int, highest: int) -> int:
 
 def text(name: str) -> str:
     return os.environ.get(name, "").strip()
+
+
+def header_name(name: str) -> str:
+    """The server drops a header whose name holds an underscore."""
+    if not re.fullmatch("[A-Za-z0-9-]*", text(name)):
+        raise ImproperlyConfigured(f"{name} is a header's name, such as CF-IPCountry, with no underscore.")
+    return text(name)
 
 
 def items(name: str) -> list[str]:

@@ -12,7 +12,7 @@ from console import mailing
 from console.models import Upload
 from orgs import counters, mail
 from products import prefix_check, records
-from resolver.cases import reviews
+from resolver.cases import for_the_brand, reviews
 from resolver.cases.webhooks import sender
 from resolver.epcis import captures
 from resolver.scans import lot_scans, owners, reconciling, rollups
@@ -40,6 +40,7 @@ JOBS = [
     Job("clear old captures", every=3600, run=captures.clear_old),
     Job("notice cases whose owner changed", every=5, run=reviews.notice_new_owners),
     Job("review cases", every=1, run=reviews.review_waiting),
+    Job("tell brands of wrong hidden codes", every=5, run=for_the_brand.add_wrong_codes),
     Job("roll up scans", every=3, run=lambda: rollups.advance() | owners.advance()),
     Job("write to members", every=5, run=mailing.write_due),
     Job("send email", every=1, run=mail.send_one),

@@ -8,6 +8,7 @@ from ipaddress import IPv4Network, IPv6Network, ip_address
 from django.conf import settings
 from django.http import HttpRequest
 
+from closient.lib.web.countries import country_code
 from orgs import proxies
 
 _FORWARDING_HEADERS = ("HTTP_X_FORWARDED_FOR", "HTTP_FORWARDED", "HTTP_X_REAL_IP")
@@ -23,6 +24,16 @@ def client_address(request: HttpRequest) -> str:
 def pseudonym(request: HttpRequest) -> str:
     """A keyed hash of the address: without the secret key, trying every address does not reveal it."""
     return hashlib.blake2b(_client(request), digest_size=8, key=_hash_key(settings.SECRET_KEY)).hexdigest()
+
+
+def country(request: HttpRequest) -> str:
+    """The caller's, if a trusted proxy names a real one. Cloudflare sends XX and T1 for none."""
+    if not (settings.COUNTRY_HEADER and _is_trusted(_peer(request), settings.TRUSTED_PROXIES)):
+        return ""
+    try:
+        return country_code(request.headers.get(settings.COUNTRY_HEADER, "").strip())
+    except ValueError:
+        return ""
 
 
 def notice_untrusted_peer(request: HttpRequest) -> None:

@@ -13,7 +13,7 @@ def simulate(seed: int) -> None:
     # These settings use a throwaway embedded database, whatever the environment says.
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     django.setup()
-    from benchmarks.simulation import cast, counters, playing, tills
+    from benchmarks.simulation import cast, counters, playing, sealed, tills
     from closient.lib.db.migrate import ensure_migrated
 
     ensure_migrated()
@@ -35,6 +35,7 @@ def simulate(seed: int) -> None:
         *report.hazards(
             "batch", tills.play(hazards.population(World(seed), 2000), tills.batch, brand, chains)
         ),
+        sealed.play(World(seed), brand),
         sep="\n\n",
     )
 

@@ -55,6 +55,21 @@ GPS_ONLY = 0.25
 POOR_FIX = 0.02
 GOOD_FIX_METRES, POOR_FIX_METRES = 20, 200
 
+# Of buyers of packs with hidden codes, and then of those who check.
+CHECKS_THE_CODE = 0.20
+MISTYPES = 0.10
+# Of those who mistype.
+GIVES_UP = 0.20
+# Of honest packs whose buyer checks.
+CHECKED_AGAIN_BY_ITS_BUYER = 0.10
+GIFT_CHECKED_BY_BOTH = 0.03
+SHARED_WITH_ONE = 0.03
+SHARED_AT_A_PARTY = 0.002
+PARTY_GUESTS = 5
+# Of buyers who check again.
+HAS_LOST_THE_RECEIPT = 0.15
+SEALED_PACKS, COPIED_LABELS, COPIES_OF_A_LABEL = 20_000, 200, 25
+
 # Of shoppers.
 GIVES_A_POSITION = 0.30
 BEHIND_A_CARRIER = 0.10

@@ -15,7 +15,7 @@ from orgs.models import ApiKey, CompanyPrefix, Member, Organization, Role
 ADMIN_NAME = "demo"
 # GS1 keeps the prefix 952 for demonstrations.
 BRAND_PREFIX = "9521101"
-_BRAND_ID, WEST_ID, EAST_ID, OVERSEAS_ID = (f"0000000000004000800000000000de0{n}" for n in (1, 2, 3, 4))
+BRAND_ID, WEST_ID, EAST_ID, OVERSEAS_ID = (f"0000000000004000800000000000de0{n}" for n in (1, 2, 3, 4))
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,11 @@ class Cast:
 
 
 def exists() -> bool:
-    return Organization.objects.filter(pk=_BRAND_ID).exists()
+    return Organization.objects.filter(pk=BRAND_ID).exists()
 
 
 def assemble() -> Cast:
-    brand = _party(_BRAND_ID, "Demo Foods", is_retailer=False)
+    brand = _party(BRAND_ID, "Demo Foods", is_retailer=False)
     CompanyPrefix.objects.get_or_create(organization=brand.organization, digits=BRAND_PREFIX)
     west = _party(WEST_ID, "Demo Market West", is_retailer=True)
     east = _party(EAST_ID, "Demo Market East", is_retailer=True)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
-from closient.demo import cast, story
+from closient.demo import cast, sealed, story
 from closient.demo.shelf import COFFEE, TEA
 from closient.gs1 import DigitalLink, Gtin
 from resolver.decisions.keys import UnitKey
@@ -85,7 +85,12 @@ CODES = [
 def codes_page(request: HttpRequest) -> HttpResponse:
     if not cast.exists():
         return nothing_here(request)
-    return page(request, "demo.html", {"cards": [_card(code) for code in CODES]})
+    return page(request, "demo.html", {"cards": [_card(code) for code in CODES], "sealed": _sealed()})
+
+
+def _sealed() -> dict[str, Any] | None:
+    label = sealed.unchecked()
+    return label and {"path": label.link.path, "symbol": images.svg(label.link), "code": label.hidden_code}
 
 
 def _card(code: Code) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from datetime import timedelta
 from django.db.models import F
 
 from certifications.models import today
-from closient.demo import month, shelf
+from closient.demo import month, sealed, shelf
 from closient.demo.cast import Cast
 from closient.demo.shelf import ACTOR, COFFEE, GTIN, OIL, SERUM, TEA
 from closient.demo.shops import AUCKLAND, CALGARY, DEPOT, MONTREAL, SEATTLE, TOKYO, TORONTO, VANCOUVER
@@ -60,6 +60,7 @@ def tell(cast: Cast) -> None:
     _decide(FAKE, CONFIRMED, Decision(ACTOR, "A test purchase was not our formula."))
     _decide(RETURNED, DISMISSED, Decision(ACTOR, "The shop found the refund slip.", Cause.RETURN))
     _recall(cast)
+    sealed.make(cast)
     _list_shops()
     # The brand has held its products since before the month's trade, so that its figures count it.
     ClaimEvent.objects.filter(organization=cast.brand.organization).update(at=F("at") - timedelta(60))

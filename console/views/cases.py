@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, timedelta
+from itertools import islice
 from typing import Any
 
 from django.contrib import messages
@@ -10,25 +11,26 @@ from django.http import HttpResponse, HttpResponseBase, HttpResponseRedirect
 
 from closient.lib.web.errors import Invalid
 from closient.lib.web.failures import validated
-from console.access import ACTION, READ, allow
-from console.forms import Barcode, Day, Form, Text, choice
+from console.access import ACTION, FORM, READ, allow
+from console.forms import Barcode, Day, Form, Text, choice, handle
 from console.pages import ConsoleRequest, count, done, page, paged, url
 from console.views.products import with_names
 from console.wording import for_people
 from orgs.models import Role
 from products.models import Product
-from resolver.cases import api, export, finding, schemas
+from resolver.cases import api, export, finding, schemas, timeline
 from resolver.decisions import reasons
 from resolver.decisions.marks import CASE_STATUSES, OPEN
 from resolver.models import Case, Cause
 from resolver.overview import places
 
 ANY = "any"
+MOST_PRINTED = 5000
 
 
 class Filters(Form):
     status = choice("Status", [(name, name.replace("_", " ").capitalize()) for name in (*CASE_STATUSES, ANY)])
-    type = choice("Evidence", reasons.CASE_TITLES.items(), "Any")
+    type = choice("Evidence", (reasons.CASE_TITLES | reasons.CASE_ONLY_TITLES).items(), "Any")
     gtin = Barcode()
     serial = Text("Serial")
     retailer = Text("Retailer’s name")
@@ -40,6 +42,12 @@ class Filters(Form):
 class DecisionForm(Form):
     cause = choice("If it is a false alarm, why", Cause, "Choose a cause")
     note = Text("Note")
+
+
+class NewCaseForm(Form):
+    gtin = Barcode(required=True)
+    serial = Text("Serial", "As it is printed, in the same letter case.", required=True)
+    note = Text("What you found", "Such as where you bought it, and what is wrong with it.", rows=3)
 
 
 def _filtered(request: ConsoleRequest) -> tuple[Filters, QuerySet[Case]]:
@@ -90,6 +98,49 @@ def case(request: ConsoleRequest, case_id: str) -> HttpResponse:
         decision=DecisionForm(),
         **drawing,
     )
+
+
+@allow(Role.EDITOR, FORM)
+def new_case(request: ConsoleRequest) -> HttpResponse:
+    def open_it(form: NewCaseForm) -> HttpResponse:
+        opened = api.create_case(request, validated(schemas.NewCase, form.filled()))
+        told = "The case is open. Confirm it to warn tills and shoppers."
+        is_open = opened["status"] == OPEN
+        return done(
+            request,
+            told if is_open else "This unit is confirmed already.",
+            url(request, "case", opened["id"]),
+        )
+
+    intro = (
+        "Open one on any serial of yours, as after a test purchase. Nobody is warned until you confirm it."
+    )
+    words = {"title": "Open a case", "intro": intro, "button": "Open the case"}
+    return handle(
+        request, NewCaseForm, open_it, request.GET.dict(), "form", back=url(request, "cases"), **words
+    )
+
+
+@allow(Role.READONLY, READ)
+def evidence(request: ConsoleRequest, case_id: str) -> HttpResponse:
+    """A page to print."""
+    held = api.own_case(request, case_id)
+    entries = list(islice(timeline.whole(held), MOST_PRINTED + 1))
+    return page(
+        request,
+        "evidence",
+        case=held,
+        subject=Product.objects.filter(gtin=held.gtin).first(),
+        registered=held.serial and export.in_the_registry(held),
+        entries=entries[:MOST_PRINTED],
+        is_cut=len(entries) > MOST_PRINTED,
+        **places.drawing(entries),
+    )
+
+
+@allow(Role.READONLY, READ)
+def export_evidence(request: ConsoleRequest, case_id: str) -> HttpResponseBase:
+    return api.export_evidence(request, case_id)
 
 
 @allow(Role.EDITOR, ACTION)

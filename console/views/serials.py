@@ -1,4 +1,4 @@
-"""A product's serials: minting, registering, blocking and exempting them, and their format."""
+"""A product's serials: registering, blocking and exempting them, and their format."""
 
 import re
 from dataclasses import asdict
@@ -12,7 +12,7 @@ from django.utils import timezone
 from closient.lib.web.errors import Invalid
 from closient.lib.web.failures import validated
 from console.access import FORM, READ, allow
-from console.forms import Day, Form, Text, choice, handle, only_once
+from console.forms import Day, Form, Text, choice, handle
 from console.pages import ConsoleRequest, count, done, page, paged, url
 from console.views.products import owned
 from orgs.models import Role
@@ -51,17 +51,6 @@ class Serials(Text):
 
 class LotFilter(Form):
     lot = Text("Lot")
-
-
-class MintForm(Form):
-    count = forms.IntegerField(
-        label="How many",
-        min_value=1,
-        max_value=schemas.MAX_SERIALS,
-        help_text=f"Up to {schemas.MAX_SERIALS:,} at a time.",
-    )
-    lot = Text("Lot", _LOT, required=True)
-    expiry = Day("Expiry")
 
 
 class RegisterForm(Form):
@@ -115,29 +104,6 @@ def serials(request: ConsoleRequest, gtin: str) -> HttpResponse:
         form=form,
         rows=paged(request, rows),
         blocked_lots=lots,
-    )
-
-
-@allow(Role.EDITOR, FORM)
-def mint(request: ConsoleRequest, gtin: str) -> HttpResponse:
-    def generate(form: MintForm) -> HttpResponse:
-        only_once(request)
-        made = api.generate_serials(request, gtin, validated(schemas.Minting, form.filled()))["serials"]
-        _warn_if_past(request, form)
-        labels = url(request, "labels", gtin, query={"lot": form.cleaned_data["lot"]})
-        return done(request, f"{count(len(made), 'serial')} made and registered.", labels)
-
-    intro = "Each pack gets a random serial that nobody can guess."
-    back, product = url(request, "serials", gtin), trusted(request, gtin)
-    return handle(
-        request,
-        MintForm,
-        generate,
-        title="Make new serials",
-        product=product,
-        intro=intro,
-        button="Make serials",
-        back=back,
     )
 
 

@@ -19,6 +19,7 @@ class ShopForm(Form):
     lat = forms.FloatField(label="Latitude", required=False, help_text="In decimal degrees, such as 49.2827.")
     lon = forms.FloatField(label="Longitude", required=False, help_text="Such as -123.1207.")
     timezone = Text("Time zone", "Such as Europe/Paris. Packs then expire at the shop’s own midnight.")
+    country = Text("Country", "Such as FR. Leave it empty if the time zone tells.")
 
 
 class NewShopForm(ShopForm):
@@ -71,7 +72,7 @@ def shop(request: ConsoleRequest, gln: str) -> HttpResponse:
         request,
         ShopForm,
         save,
-        vars(held),
+        vars(held) | {"country": held.stated_country},
         title=f"Shop {gln}",
         button="Save",
         removal="Remove it",

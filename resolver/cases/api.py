@@ -12,6 +12,7 @@ from orgs.auth import KeyedRequest, editor_key
 from products import catalog
 from resolver.cases import decisions, export, finding, ledger, schemas, timeline
 from resolver.cases.webhooks.events import describe
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import CONFIRMED, DISMISSED, OPEN
 from resolver.models import Case, Cause
 from resolver.units import reading
@@ -22,20 +23,20 @@ describe(router, "case.updated", schemas.SeenCaseDelivery, "A flagged unit was s
 describe(router, "case.closed", schemas.CaseDelivery, "A case was closed")
 
 
-def _own(request: KeyedRequest, case_id: str) -> Case:
+def own_case(request: KeyedRequest, case_id: str) -> Case:
     return find(Case.objects.filter(organization=request.auth.organization), case_id, "case")
 
 
 def _detail(case: Case) -> dict[str, Any]:
     status = reading.read_one(case.key).judge().status if case.serial else None
-    # A former owner keeps its case, but does not go on learning where the unit is sold and scanned.
-    is_former = catalog.find(case.gtin).trusted_owner_id != case.organization_id
-    until = (case.closed_at or case.opened_at) if is_former else None
-    return ledger.shown(case) | {"verification_status": status, "timeline": timeline.of(case, until)}
+    return ledger.shown(case) | {
+        "verification_status": status,
+        "timeline": timeline.of(case, timeline.known_until(case)),
+    }
 
 
 def _decide(request: KeyedRequest, case_id: str, status: str, body: schemas.Noted | None) -> dict[str, Any]:
-    organization, case = request.auth.acting_for(body), _own(request, case_id)
+    organization, case = request.auth.acting_for(body), own_case(request, case_id)
     catalog.require_trusted_owner(catalog.find(case.gtin), organization)
     cause = body.cause.value if isinstance(body, schemas.Dismissed) else ""
     decision = ledger.Decision(request.auth.actor, (body and body.note) or "", cause)
@@ -50,6 +51,16 @@ def list_cases(request: KeyedRequest, filters: Query[schemas.CaseFilters]) -> An
         return export.download(cases)
     page = filters.of(cases)
     return page | {"data": [ledger.shown(case) for case in page["data"]]}
+
+
+@router.post("/cases", response={201: schemas.CaseDetail}, auth=editor_key, summary="Open a case")
+@Terms(TRUSTED_OWNER, missing="The product is not in the catalog.")
+def create_case(request: KeyedRequest, body: schemas.NewCase) -> dict[str, Any]:
+    """On any serial, as after a test purchase. Nobody is warned until you confirm it."""
+    decision = ledger.Decision(request.auth.actor, body.note or "")
+    return _detail(
+        decisions.open_case(UnitKey.of(body.gtin, body.serial), request.auth.acting_for(body), decision)
+    )
 
 
 @router.get("/cases/export/csv", openapi_extra=CSV_REPLY)
@@ -73,7 +84,13 @@ def decide_cases(request: KeyedRequest, body: schemas.Decisions) -> dict[str, in
 
 @router.get("/cases/{case_id}", response=schemas.CaseDetail, summary="Get a case and its timeline")
 def get_case(request: KeyedRequest, case_id: str) -> dict[str, Any]:
-    return _detail(_own(request, case_id))
+    return _detail(own_case(request, case_id))
+
+
+@router.get("/cases/{case_id}/export/csv", openapi_extra=CSV_REPLY, summary="Export a case's evidence")
+def export_evidence(request: KeyedRequest, case_id: str) -> StreamingHttpResponse:
+    """What is registered for the unit, each finding, and the whole timeline."""
+    return export.evidence(own_case(request, case_id))
 
 
 @router.post(

@@ -14,11 +14,14 @@ from resolver.decisions import marks
 from resolver.decisions.facts import Finding
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import CLEARED, CONFIRMED, HANDED_OVER, OPEN, SHARED, Mark
+from resolver.decisions.reasons import SHOPPER_REPORT
 from resolver.decisions.verdict import Verdict
 from resolver.models import Case, CaseEvent
 from resolver.units.reading import StoredUnit
 
 MALFORMED = "serialization_error"
+# It starts the note of each such serial in a product's case.
+SENT_BY_A_SHOPPER = "A shopper sent the serial"
 _AUTOMATIC_NOTES = {
     CLEARED: "No rule fires for this unit any more.",
     HANDED_OVER: "The product's trusted owner has changed.",
@@ -35,6 +38,14 @@ class Decision(NamedTuple):
     by_staff: bool = False
 
 
+class Note(NamedTuple):
+    """An entry in a case's timeline that is no change of its status."""
+
+    kind: str
+    actor: str
+    text: str
+
+
 class Change(NamedTuple):
     key: UnitKey
     owner: str
@@ -43,6 +54,8 @@ class Change(NamedTuple):
     decision: Decision = Decision()
     # The unit's news goes to its product's case.
     is_shared: bool = False
+    # It is entered in place of the entry that would only say that there is more evidence.
+    note: Note | None = None
 
     @property
     def case_key(self) -> str:
@@ -91,7 +104,7 @@ def _share(unit: StoredUnit, verdict: Verdict) -> list[Change]:
         return []
     unit.state.marks[owner] = (own or Mark(SHARED, []))._replace(status=SHARED)
     fault = next(finding.description for finding in verdict.evidence if finding.type == MALFORMED)
-    finding = Finding(MALFORMED, f"A shopper sent the serial {unit.key.serial}. {fault}")
+    finding = Finding(MALFORMED, f"{SENT_BY_A_SHOPPER} {unit.key.serial}. {fault}")
     return [Change(unit.key, owner, OPEN, [finding], is_shared=True)]
 
 
@@ -117,7 +130,13 @@ def enter(changes: list[Change]) -> None:
         case = stored.setdefault((change.case_key, change.owner), fresh)
         touched[case.pk] = case
         before = case.status
-        events.append(_apply(case, change, now))
+        event = _apply(case, change, now)
+        events += [event] if case.status != before or not change.note else []
+        if change.note:
+            kind, actor, text = change.note
+            events.append(
+                CaseEvent(case=case, at=now, kind=kind, actor=actor, note=text, serial=event.serial)
+            )
         if case.status != before:
             notices.append(
                 (case.organization_id, "case.opened" if case.status == OPEN else "case.closed", shown(case))
@@ -130,7 +149,11 @@ def enter(changes: list[Change]) -> None:
 
 
 def _apply(case: Case, change: Change, now: datetime) -> CaseEvent:
-    is_more_of_the_same = change.is_shared and case.status == CONFIRMED and MALFORMED in case.types
+    types = {finding.type for finding in change.findings}
+    # Someone must read each report, so one reopens even a confirmed case.
+    is_more_of_the_same = (
+        change.is_shared and case.status == CONFIRMED and types <= {*case.types} - {SHOPPER_REPORT}
+    )
     moved, decision = case.status != change.status and not is_more_of_the_same, change.decision
     news = [f.description for f in change.findings if moved or f.type not in case.types or not case.serial]
     if change.findings:

@@ -13,6 +13,7 @@ from resolver.decisions.marks import CLEARED, CONFIRMED, OPEN
 from resolver.models import Case
 from resolver.models.units import gtin_in, serial_in
 from resolver.units import reading, store
+from resolver.units.reading import StoredUnit
 
 BATCH = 500
 
@@ -88,7 +89,7 @@ def review(keys: Collection[str]) -> None:
 
 @transaction.atomic
 def review_shared(gtin: str, owner: UUID) -> None:
-    """Clear the product's case if it is about malformed serials alone, and none of them is flagged now."""
+    """Clear the product's case if it is about malformed or invented serials alone, and none is so now."""
     ledger.lock_products([gtin])
     case = Case.objects.filter(key=gtin, organization=owner, status=OPEN).first()
     if case is None or [anomaly["type"] for anomaly in case.anomalies] != [ledger.MALFORMED]:
@@ -96,7 +97,14 @@ def review_shared(gtin: str, owner: UUID) -> None:
     serials = list(case.events.exclude(serial="").values_list("serial", flat=True))
     for start in range(0, len(serials), BATCH):
         units = reading.read([gtin + serial for serial in serials[start : start + BATCH]])
-        if any(ledger.MALFORMED in unit.judge().types for unit in units.values()):
+        if any(map(_is_not_the_brands, units.values())):
             return
-    decision = ledger.Decision(note="None of these serials is flagged as malformed any more.")
+    decision = ledger.Decision(
+        note="None of these serials is malformed or missing from the registry any more."
+    )
     ledger.enter([ledger.Change(UnitKey(gtin), case.owner, CLEARED, [], decision)])
+
+
+def _is_not_the_brands(unit: StoredUnit) -> bool:
+    known = unit.registration
+    return (known.policy.registry_complete and not known.is_listed) or ledger.MALFORMED in unit.judge().types

@@ -5,24 +5,27 @@ from typing import Annotated, Literal
 from ninja import Field, Schema
 from pydantic import AfterValidator
 
+from closient.gs1 import check_serial
 from closient.lib.web.ids import ShortId
 from closient.lib.web.pagination import PageParams
 from closient.lib.web.schemas import Moment, storable
 from orgs.callers import ActingOrg
 from orgs.locations import GlnText
+from products.api.schemas import GtinText
 from resolver.cases.webhooks.events import DeliveryBody
 from resolver.decisions.marks import CASE_STATUSES, OPEN
-from resolver.decisions.reasons import ANOMALY_TYPES
+from resolver.decisions.reasons import ANOMALY_TYPES, CASE_ONLY_TITLES
 from resolver.decisions.sightings import KINDS
 from resolver.models import Cause
 
 CaseStatus = StrEnum("CaseStatus", CASE_STATUSES)  # type: ignore[misc]
-AnomalyType = StrEnum("AnomalyType", ANOMALY_TYPES)  # type: ignore[misc]
+AnomalyType = StrEnum("AnomalyType", [*ANOMALY_TYPES, *CASE_ONLY_TITLES])  # type: ignore[misc]
 ScanKind = StrEnum("ScanKind", KINDS)  # type: ignore[misc]
 _CASE_EVENTS = [
     "opened",
     "evidence",
     "report",
+    "hidden_code",
     "retracted",
     *(name for name in CASE_STATUSES if name != OPEN),
 ]
@@ -53,6 +56,11 @@ class Noted(ActingOrg):
     note: str | None = Field(None, max_length=5000)
 
 
+class NewCase(Noted):
+    gtin: GtinText
+    serial: Annotated[str, AfterValidator(check_serial)]
+
+
 class Dismissed(Noted):
     cause: Cause
 
@@ -76,7 +84,7 @@ class CaseAnomaly(Schema):
 class CaseSummary(Schema):
     id: ShortId
     gtin: str
-    serial: str | None = Field(description="Null in a product's case, about harvesting or malformed serials.")
+    serial: str | None = Field(description="Null in a product's case.")
     status: CaseStatus
     types: list[AnomalyType | str] = Field(description="Every anomaly type that the case has had.")
     anomalies: list[CaseAnomaly] = Field(description="As they stood when the case last gained evidence.")
@@ -88,7 +96,7 @@ class CaseSummary(Schema):
 class TimelineEntry(Schema):
     at: datetime
     kind: TimelineKind | str = Field(
-        description="A scan's kind, `opened`, `evidence`, `report`, `retracted` or the closing status."
+        description="A scan's kind, or an event of the case, such as `opened` or its closing status."
     )
     actor: str
     note: str

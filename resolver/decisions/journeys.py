@@ -15,6 +15,8 @@ CLOCK_SLACK_HOURS = 0.25
 SHOPPER_SLACK_KM = 25
 WITNESSES = 3
 WITNESS_RADIUS_KM = 100
+# So many addresses need no witnesses, if each contradicts all the others.
+SCATTERED = 4
 # In a whole history, each position is compared with this many that are next to it in time.
 MOST_COMPARED = 50
 
@@ -109,8 +111,23 @@ def rests_on(journey: Journey | None, numbers: Collection[int]) -> bool:
     )
 
 
+def _all_apart(one: Event, positions: list[Event], count: int) -> list[Event]:
+    """That many positions, from other addresses, that contradict this one and each other. Else none."""
+    if len(positions) < count:
+        return []
+    rivals = [position for position in positions if position.who != one.who and _too_far(one, position)]
+    if count == 1:
+        return rivals[-1:]
+    for index, rival in enumerate(rivals):
+        if others := _all_apart(rival, rivals[index + 1 :], count - 1):
+            return [rival, *others]
+    return []
+
+
 def by_shopper(new: Event, events: Sequence[Event], positions: list[Event]) -> Journey | None:
     """`positions` includes the new one. Each witness's own journey must be impossible."""
+    if rivals := _all_apart(new, positions, SCATTERED - 1):
+        return _latest([(new, rivals[-1])])
     near = [position for position in positions if km_between(new, position) <= 2 * WITNESS_RADIUS_KM]
     if not _borne_out(near):
         return None

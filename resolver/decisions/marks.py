@@ -8,6 +8,8 @@ OPEN, CONFIRMED, DISMISSED, CLEARED, HANDED_OVER = "open", "confirmed", "dismiss
 CASE_STATUSES = (OPEN, CONFIRMED, DISMISSED, CLEARED, HANDED_OVER)
 # A mark's status only: the unit is on file in its product's case.
 SHARED = "shared"
+# Among a mark's types: the owner opened the case, so it stays open with no evidence.
+BY_OWNER = "opened_by_owner"
 
 
 class Dismissal(NamedTuple):
@@ -70,6 +72,6 @@ def following(marks: Marks, known: Registration, types: list[str]) -> Marks:
         had = own.types if own and own.status == status else []
         if not set(types) <= set(had):
             changes[owner] = ruling._replace(status=status, types=list(dict.fromkeys(had + types)))
-    elif own and own.status in (OPEN, CONFIRMED):
+    elif own and own.status in (OPEN, CONFIRMED) and not (own.status == OPEN and BY_OWNER in own.types):
         changes[owner] = ruling._replace(status=CLEARED, types=own.types)
     return changes

@@ -54,3 +54,5 @@ class Registration(NamedTuple):
     lot: str = ""
     expiry: date | None = None
     best_before: date | None = None
+    # The id of the print run that made the serial.
+    run: str = ""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from resolver.decisions import lookalikes, recalls, rules, safety
 from resolver.decisions.facts import Evidence, Finding
+from resolver.decisions.marks import BY_OWNER
 
 SELL, REVIEW, STOP = DECISIONS = ("sell", "review", "stop")
 # The contract's statuses, the gravest last.
@@ -58,6 +59,7 @@ _TABLE = [
     Reason(rules.duplicate_receiving, REVIEW, ALL, SUSPECT, CASE, "Received at many places"),
     Reason(rules.geographic_impossibility, REVIEW, ALL, SUSPECT, CASE, "Impossible journey"),
     Reason(rules.excessive_scans, REVIEW, ALL, SUSPECT, CASE, "Too many shoppers"),
+    Reason(rules.hidden_code_reused, REVIEW, ALL, SUSPECT, CASE, "Hidden code reused"),
     Reason(rules.serialization_error, REVIEW, ALL, MALFORMED, CASE, "Serial not the brand’s"),
     Reason(rules.pack_mismatch, REVIEW, ALL, SUSPECT, CASE, "Lot or expiry not the brand’s"),
     Reason(safety.blocked_serial, STOP, ALL, SUSPECT, CASE, "Blocked by the brand"),
@@ -77,7 +79,22 @@ _TABLE = [
 REASONS = {reason.rule.__name__: reason for reason in _TABLE}
 ANOMALY_TYPES = [name for name, reason in REASONS.items() if reason.status != AUTHENTIC]
 CASE_TITLES = {name: reason.title for name, reason in REASONS.items() if reason.opens_case}
+# A case may also hold these, which no verdict rests on.
+WRONG_CODES, SHOPPER_REPORT = "hidden_code_no_match", "shopper_report"
+CASE_ONLY_TITLES = {
+    WRONG_CODES: "Wrong hidden codes",
+    SHOPPER_REPORT: "Shopper’s report",
+    BY_OWNER: "Opened by the brand",
+}
+
+
+def outranks_a_hidden_code(finding: Finding) -> bool:
+    """The right code shows that this pack is no copy, unless that code has been copied too."""
+    reason = REASONS[finding.type]
+    return reason.gravity == STOP or not reason.opens_case or reason.rule is rules.hidden_code_reused
 
 
 def in_words(types: Iterable[str]) -> str:
-    return ", ".join(REASONS[name].title if name in REASONS else name for name in types)
+    return ", ".join(
+        REASONS[name].title if name in REASONS else CASE_ONLY_TITLES.get(name, name) for name in types
+    )

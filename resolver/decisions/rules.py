@@ -4,6 +4,7 @@ import time
 
 from closient.gs1 import misreadings
 from resolver.decisions.facts import Evidence, Finding
+from resolver.decisions.hidden_codes import MOST_SHOPPERS
 from resolver.decisions.journeys import km_between
 from resolver.decisions.marks import CONFIRMED
 from resolver.decisions.packs import BLANK, folded, load_date, month
@@ -67,6 +68,18 @@ def excessive_scans(unit: Evidence) -> Finding | None:
     return Finding(
         "excessive_scans", f"Scanned from {count} different shoppers' addresses. The limit is {limit}."
     )
+
+
+def hidden_code_reused(unit: Evidence) -> Finding | None:
+    checks = unit.state.code_checks
+    if checks is None or unit.registration.is_exempt:
+        return None
+    explained_at = unit.dismissal.at if "hidden_code_reused" in unit.dismissal.types else 0
+    count = sum(at > explained_at for at in checks.shoppers.values())
+    if count <= MOST_SHOPPERS:
+        return None
+    text = f"{count} different shoppers gave its hidden code, first on {in_utc(checks.first_at)}."
+    return Finding("hidden_code_reused", text)
 
 
 def serialization_error(unit: Evidence) -> Finding | None:
@@ -141,7 +154,7 @@ def in_utc(at: float) -> str:
 
 def _told(event: Event) -> str:
     if event.rank == CONSUMER_RANK:
-        where = f"by several shoppers near {event.lat:.1f}, {event.lon:.1f} "
+        where = f"by shoppers near {event.lat:.1f}, {event.lon:.1f} "
     elif event.gln == ANOTHER_SHOP:
         where = "at another shop "
     elif event.gln:

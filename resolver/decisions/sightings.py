@@ -51,6 +51,8 @@ class Sighting(NamedTuple):
     is_derived: bool = False
     # The GTIN that a pallet's label gives for the goods on it. `pack` is then theirs.
     goods: str = ""
+    # A shopper's, if a trusted proxy has told it.
+    country: str = ""
 
 
 class Event(NamedTuple):

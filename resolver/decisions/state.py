@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from resolver.decisions import journeys, retention
+from resolver.decisions.hidden_codes import CodeChecks
 from resolver.decisions.journeys import Journey
 from resolver.decisions.marks import Marks
 from resolver.decisions.packs import dump_date, folded
@@ -77,6 +78,7 @@ class UnitState:
     dates: dict[str, int] = field(default_factory=dict)
 
     chain: ChainNotes = UNCHAINED
+    code_checks: CodeChecks | None = None
 
     # Every spot of sale. Only a sale that the events cannot place decodes it.
     stored_spots: str = ""

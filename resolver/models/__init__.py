@@ -3,6 +3,7 @@ from resolver.models.chain import ChainFact, Stay, Touched
 from resolver.models.epcis import Capture, EpcisEvent
 from resolver.models.links import Link
 from resolver.models.notices import Notice, NoticeDecision, Source
+from resolver.models.print_runs import PrintRun, RunDownload, UnitCountry, WrongCode
 from resolver.models.recalls import Match, Recall, RecallEvent, RecallStatus, Severity, WithdrawalStamp
 from resolver.models.registry import BlockReason, LotBlock, LotExpiry, Registry, Serial, SerialBlock, Slip
 from resolver.models.rollups import OwnerDay, ProductDay, TotalDay, Watermark
@@ -28,11 +29,13 @@ __all__ = [
     "Notice",
     "NoticeDecision",
     "OwnerDay",
+    "PrintRun",
     "ProductDay",
     "Recall",
     "RecallEvent",
     "RecallStatus",
     "Registry",
+    "RunDownload",
     "Scan",
     "Serial",
     "SerialBlock",
@@ -44,7 +47,9 @@ __all__ = [
     "TotalDay",
     "Touched",
     "Unit",
+    "UnitCountry",
     "Watermark",
     "Webhook",
     "WithdrawalStamp",
+    "WrongCode",
 ]

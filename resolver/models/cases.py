@@ -16,7 +16,7 @@ class Cause(models.TextChoices):
 
 
 class Case(UnitKeyed, Identified):
-    """One owner's file on one unit or, with no serial, on a product's harvested and malformed serials."""
+    """One owner's file on one unit or, with no serial, on what is known only of the product."""
 
     key = models.TextField(db_collation="C")
     organization = models.ForeignKey(
@@ -97,9 +97,12 @@ class CaseEvent(models.Model):
     kind = models.TextField()
     actor = models.TextField(blank=True)
     note = models.TextField(blank=True)
-    # In a product's case, the malformed serial that this event brought to it.
+    # In a product's case, the serial that this event is about.
     serial = models.TextField(blank=True, db_default="")
     cause = models.TextField(choices=Cause, blank=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["case", "serial"], condition=~Q(serial=""), name="event_by_serial")]
 
     def __str__(self) -> str:
         return self.kind

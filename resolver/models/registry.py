@@ -13,6 +13,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from orgs.models import Organization
+from resolver.models.print_runs import PrintRun
 from resolver.models.units import UnitKeyed
 
 
@@ -93,9 +94,15 @@ class Serial(UnitKeyed):
     blocked_at = models.DateTimeField(null=True)
     is_exempt = models.BooleanField(db_default=False, help_text="Shoppers' scans alone never flag it.")
     commissioning = models.BigIntegerField(null=True, help_text="The EpcisEvent that registered it.")
+    run = models.ForeignKey(
+        PrintRun, models.DO_NOTHING, null=True, db_constraint=False, db_index=False, related_name="serials"
+    )
 
     class Meta:
-        indexes = [models.Index(fields=["lot", "key"], condition=~Q(lot=""), name="serial_by_lot")]
+        indexes = [
+            models.Index(fields=["lot", "key"], condition=~Q(lot=""), name="serial_by_lot"),
+            models.Index(fields=["run", "key"], condition=Q(run__isnull=False), name="serial_by_run"),
+        ]
         constraints = [
             models.CheckConstraint(
                 condition=Q(blocked_reason="", blocked_at=None) & (Q(is_issued=True) | Q(is_exempt=True))

@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models import F, Q
 
+from closient.lib.web.countries import country_of_zone
 from orgs.models import LATITUDE_BAND, Organization
 
 
@@ -13,6 +14,7 @@ class Shop(models.Model):
     lat = models.FloatField("latitude", null=True)
     lon = models.FloatField("longitude", null=True)
     timezone = models.TextField("time zone", blank=True)
+    stated_country = models.TextField(blank=True, db_default="", default="")
 
     class Meta:
         ordering = ["gln", "organization_id"]
@@ -30,3 +32,7 @@ class Shop(models.Model):
 
     def __str__(self) -> str:
         return self.name or self.gln
+
+    @property
+    def country(self) -> str:
+        return self.stated_country or country_of_zone(self.timezone)

@@ -89,6 +89,7 @@ class Scan(models.Model):
     lon = models.FloatField(null=True)
     event_id = models.TextField(blank=True, db_collation="C")
     shopper = models.TextField(blank=True, db_collation="C")
+    country = models.TextField(blank=True, db_default="", help_text="A shopper's. A shop has its own.")
     # As printed on the pack, from a retailer only.
     lot = models.TextField(blank=True, db_default="")
     expiry = models.DateField(null=True)

@@ -16,13 +16,13 @@ from orgs.auth import KeyedRequest
 from orgs.models import Organization
 from products.api.schemas import GtinText
 from products.models import Product
-from resolver.models import OwnerDay
+from resolver.models import OwnerDay, PrintRun
 from resolver.overview.trends import DAYS
 
 router = Router()
 
 MOST_DAYS = 1096
-MOST_LISTED = 100
+MOST_LISTED, MOST_RUNS = 100, 20
 
 UtcDay = Annotated[date, PlainValidator(lambda value: moment(value).date(), json_schema_input_type=date)]
 
@@ -54,12 +54,26 @@ class ShopAlerts(Schema):
     alerts: int
 
 
+class OffMarketRun(Schema):
+    id: ShortId
+    gtin: str
+    number: int
+    lot: str
+    count: int
+    markets: list[str]
+    consignee: str
+    off_market: int
+
+
 class Stats(Counts):
     since: date
     until: date
     days: list[DayCounts]
     products: list[ProductCounts] = Field(description=f"The {MOST_LISTED} with most alerts, then most scans.")
     shops: list[ShopAlerts] = Field(description=f"The {MOST_LISTED} where flagged units were scanned most.")
+    off_market_runs: list[OffMarketRun] = Field(
+        description=f"The {MOST_RUNS} print runs with most units outside their markets, at any time."
+    )
 
 
 @router.get("/stats", response=Stats, summary="Count scans and alerts")
@@ -70,6 +84,8 @@ def get_stats(request: KeyedRequest, period: Query[Period]) -> dict[str, Any]:
     rows = rows.filter(gtin=period.gtin) if period.gtin else rows
     by_day = {day: {"day": day, "scans": 0, "alerts": 0} for day in days}
     by_day |= {row["day"]: row for row in _sums(rows, "day")}
+    runs = PrintRun.objects.filter(organization=request.auth.organization, off_market__gt=0)
+    runs = runs.order_by("-off_market", "-created_at")
     return {
         "since": days[0],
         "until": days[-1],
@@ -77,6 +93,7 @@ def get_stats(request: KeyedRequest, period: Query[Period]) -> dict[str, Any]:
         "days": list(by_day.values()),
         "products": _products(rows),
         "shops": _shops(rows),
+        "off_market_runs": list((runs.filter(gtin=period.gtin) if period.gtin else runs)[:MOST_RUNS]),
     }
 
 

@@ -207,11 +207,15 @@ def _somewhere(where: Location | None) -> Location | None:
     return Location(where.gln) if where.gln else None
 
 
-def shopper_sighting(unit: UnitId, fields: Mapping[str, str], shopper: str, now: float) -> Sighting:
+def shopper_sighting(
+    unit: UnitId, fields: Mapping[str, str], shopper: str, now: float, country: str = ""
+) -> Sighting:
     """A shopper's position is kept to a tenth of a degree, about 11 km."""
     where = location({"lat": fields.get("lat"), "lon": fields.get("lon")}) if fields else None
     lat, lon = (round(where.lat or 0, 1), round(where.lon or 0, 1)) if where else (None, None)
-    return Sighting(unit.key, CONSUMER, now, lat=lat, lon=lon, shopper=shopper, pack=unit.pack)
+    return Sighting(
+        unit.key, CONSUMER, now, lat=lat, lon=lon, shopper=shopper, pack=unit.pack, country=country
+    )
 
 
 def _kind(value: object) -> str:

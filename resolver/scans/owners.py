@@ -20,7 +20,7 @@ from products.models.products import TRUSTED
 from resolver.decisions.keys import FIRST_UNIT
 from resolver.models import Scan, Watermark
 from resolver.models.units import gtin_in
-from resolver.scans import rollups
+from resolver.scans import invented, markets, rollups
 
 _ADD = """
     INSERT INTO resolver_ownerday AS held (owner, day, gtin, retailer, shop, scans, alerts)
@@ -65,7 +65,10 @@ def advance() -> bool:
         return False
     start = mark.owners_through or rollups.beginning(mark.through)
     end = min(start + rollups.SLICE, mark.through)
-    _add(_owned(Scan.objects.filter(received_at__gt=start, received_at__lte=end, unit__gte=FIRST_UNIT)))
+    scans = Scan.objects.filter(received_at__gt=start, received_at__lte=end, unit__gte=FIRST_UNIT)
+    _add(_owned(scans))
+    invented.add(scans)
+    markets.add(scans)
     Watermark.objects.update(owners_through=end)
     return end < mark.through
 
@@ -75,6 +78,7 @@ def subtract(scans: Sequence[Scan]) -> None:
     transaction_lock(rollups.LOCK)
     through = Watermark.objects.values_list("owners_through", flat=True).first()
     counted = [scan for scan in scans if through and scan.received_at <= through]
+    markets.list_again({scan.unit_id for scan in scans})
     tenures = _tenures({scan.gtin for scan in counted})
     _add(
         (tenure.owner, Group(s.gtin, s.scanned_at.date(), s.alerted, s.retailer_id, s.gln, s.lat, s.lon), -1)

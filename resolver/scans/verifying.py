@@ -62,7 +62,10 @@ def _check_of(
         record = inputs.wants_recording(query) and bool(is_at_a_shop)
         add_reply_headers(request, {RECORDED: "false"})
     else:
-        scan, record = inputs.shopper_sighting(unit, query, allowance.who, now), True
+        scan, record = (
+            inputs.shopper_sighting(unit, query, allowance.who, now, addresses.country(request)),
+            True,
+        )
     # A pallet is not sold, so with no other kind it is only looked into.
     record = record and request.method != "HEAD" and not (unit.sscc and scan.kind not in MOVING)
     if not (unit.serial or unit.sscc):

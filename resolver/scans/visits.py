@@ -55,12 +55,16 @@ def begin(request: HttpRequest, code: ScannedCode, *, record: bool) -> Check:
     if not code.serial:
         return Check(request, _sighting(code))
     allowance = verifying.allowance_of(request, None)
-    return Check(request, _sighting(code, allowance.who), allowance, is_recorded=record)
+    return Check(
+        request, _sighting(code, allowance.who, addresses.country(request)), allowance, is_recorded=record
+    )
 
 
-def _sighting(code: ScannedCode, shopper: str = "") -> Sighting:
+def _sighting(code: ScannedCode, shopper: str = "", country: str = "") -> Sighting:
     key = UnitKey.of(code.gtin, code.serial or "")
-    return Sighting(key, CONSUMER, time.time(), shopper=shopper, is_visit=True, pack=Pack.of(code))
+    return Sighting(
+        key, CONSUMER, time.time(), shopper=shopper, is_visit=True, pack=Pack.of(code), country=country
+    )
 
 
 def check(request: HttpRequest, code: ScannedCode, *, record: bool) -> Visit:

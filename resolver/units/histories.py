@@ -5,6 +5,7 @@ from typing import Any
 
 import orjson
 
+from resolver.decisions.hidden_codes import CodeChecks
 from resolver.decisions.journeys import Journey
 from resolver.decisions.marks import Mark
 from resolver.decisions.sightings import CONSUMER_RANK, Event
@@ -12,7 +13,7 @@ from resolver.decisions.signs import Signs
 from resolver.decisions.state import ChainNotes, UnitState
 
 # Stored by name, and only where they are not blank.
-_NAMED = ("retracted_scans", "signs", "has_reversals", "retail_journey", "lots", "dates")
+_NAMED = ("retracted_scans", "signs", "has_reversals", "retail_journey", "lots", "dates", "code_checks")
 _RARE = attrgetter("positions", "shoppers_journey", "harvested_at", "marks", *_NAMED)
 
 
@@ -47,6 +48,8 @@ def _load_named(state: UnitState, named: dict[str, Any]) -> None:
     # Release 1.1.0 kept only months here, and the scans have the days.
     state.needs_rebuilding = any(":" not in text for text in state.dates)
     state.signs = {int(then): Signs.load(signs) for then, signs in named.get("signs", {}).items()}
+    if "code_checks" in named:
+        state.code_checks = CodeChecks(*named["code_checks"])
     if "chain" in named:
         state.chain = ChainNotes.load(named["chain"])
     if "retail_journey" in named:

@@ -34,7 +34,7 @@ _READ = """
     FROM resolver_unit WHERE key = ANY(%(keys)s)
     UNION ALL
     SELECT 'serial', key, json_build_array(organization_id, is_issued, is_exempt, lot, expiry,
-               best_before)::text,
+               best_before, run_id)::text,
            blocked_reason, ''
     FROM resolver_serial WHERE key = ANY(%(keys)s)
     UNION ALL
@@ -177,7 +177,7 @@ def _with_entries(product: str, *entries: str) -> Registration:
     by_owner = {_hex(organization): rest for organization, *rest in map(orjson.loads, entries)}
     for owner in reversed(owners):
         if owner in by_owner:
-            is_issued, is_exempt, lot, expiry, best_before = by_owner[owner]
+            is_issued, is_exempt, lot, expiry, best_before, run = by_owner[owner]
             known = known._replace(
                 is_listed=True,
                 is_issued=is_issued and owner == known.owner,
@@ -185,6 +185,7 @@ def _with_entries(product: str, *entries: str) -> Registration:
                 lot=lot or known.lot,
                 expiry=date.fromisoformat(expiry) if expiry else known.expiry,
                 best_before=date.fromisoformat(best_before) if best_before else known.best_before,
+                run=run or known.run,
             )
     return known
 

@@ -84,14 +84,16 @@ _WRITE_UNITS = """
 _APPEND_SCANS = """
     INSERT INTO resolver_scan (
         unit_id, number, kind, scanned_at, received_at, retailer_id, gln, lat, lon, event_id, shopper,
-        lot, expiry, dates, cancels, batch_id, container, is_derived, alerted, decision, reasons, quantity)
+        lot, expiry, dates, cancels, batch_id, container, is_derived, alerted,
+        decision, reasons, quantity, country)
     SELECT key, number, kind, to_timestamp(at), now(), retailer, gln, lat, lon,
         event_id, shopper, lot, expiry, dates, cancels, batch_id, container, is_derived, alerted,
-        decision, reasons, quantity
+        decision, reasons, quantity, country
     FROM json_to_recordset(%(scans)s) AS new (
         key text, number bigint, kind text, at float8, retailer uuid, gln text, lat float8, lon float8,
         event_id text, shopper text, lot text, expiry date, dates text, cancels text, batch_id uuid,
-        container text, is_derived boolean, alerted boolean, decision text, reasons text, quantity int)
+        container text, is_derived boolean, alerted boolean, decision text, reasons text, quantity int,
+        country text)
 """
 _WRITE = f"""
     WITH written AS ({_WRITE_UNITS}), appended AS (
@@ -225,6 +227,7 @@ def _scan_row(number: int, scan: Sighting, verdict: Verdict) -> dict[str, Any]:
         "lon": scan.lon,
         "event_id": scan.event_id,
         "shopper": scan.shopper,
+        "country": scan.country,
         "cancels": scan.cancels,
         "batch_id": scan.batch_id,
         "container": scan.container,

@@ -35,7 +35,7 @@ PRIVATE_TO_EDITORS = Rule(401, 403, OK, OK, 404)
 PRIVATE_TO_MANAGERS = Rule(401, 403, 403, OK, 404)
 
 _OPERATIONS = {
-    everyone(OK): "verify_unit verify_code report_claim describe_capture",
+    everyone(OK): "verify_unit verify_code report_claim describe_capture authenticate",
     ANY_KEY: """
         get_stats check_pack whoami
         list_products get_product list_ingredients get_allergens
@@ -43,6 +43,7 @@ _OPERATIONS = {
         list_product_certifications list_expiring list_certifications get_certification
         list_certification_bodies get_certification_body list_cases export_cases
         list_recalls list_lot_recalls poll_recalls get_recall list_captures list_notices get_notice
+        list_print_runs
     """,
     ANY_EDITOR: "create_product import_products capture_document capture_event",
     ANY_MANAGER: "list_keys create_key list_webhooks create_webhook",
@@ -56,10 +57,14 @@ _OPERATIONS = {
         create_link update_link delete_link record_scans
         exempt_serials unexempt_serials create_recall update_recall put_shop delete_shop import_shops
         accept_suggestion refuse_suggestion dismiss_notice reopen_notice adopt_notice
+        create_print_run create_case
     """,
     OWNERS_MANAGER: "unclaim_product delete_product retract_scans",
-    PRIVATE_TO_KEYS: "get_case get_capture",
-    PRIVATE_TO_EDITORS: "confirm_case dismiss_case reopen_case decide_cases",
+    PRIVATE_TO_KEYS: "get_case get_capture get_print_run export_evidence",
+    PRIVATE_TO_EDITORS: """
+        confirm_case dismiss_case reopen_case decide_cases
+        export_print_run get_print_run_sheet cancel_print_run
+    """,
     PRIVATE_TO_MANAGERS: "get_key update_key revoke_key delete_webhook test_webhook list_deliveries",
     Rule(401, 403, 403, OK, 409): "claim_product",
     Rule(401, 403, 409, 409, OK): "contribute",

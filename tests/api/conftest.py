@@ -41,6 +41,7 @@ def ids(owner, product, registry, certify, clone):
         "lot": "R1",
         "recall_id": recall["id"],
         "notice_id": short(notices.store(notices.food(f"Oats, UPC {GTIN}"))[0].id),
+        "run_id": ok(owner.post(f"{registry}/print-runs", {"count": 1, "consignee": PRIVATE}), 201)["id"],
         "link_id": link["id"],
         "capture_id": ok(owner.post("/epcis/api/2.0/capture", no_events), 202)["captureID"],
         "case_id": owner.cases()[0]["id"],

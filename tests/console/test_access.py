@@ -27,11 +27,13 @@ RULES = {
     "readonly": """
         home products export_products product preview serials labels sheet label cases export_cases case
         recalls recall look_up shops till scans emails leave captures export_report notices notice
+        print_run evidence export_evidence
     """,
     "editor": """
         new_product import_products describe declare suggestion new_certificate certificate new_link link
         mint register import_serials change_serials policy new_recall change_recall end_recall upload decide
         new_shop import_shops shop new_capture capture new_withdrawal adopt dismiss_notice reopen_notice
+        run_sheet export_run cancel_run new_case
     """,
     "manager": "retract people person withdraw keys new_key key webhooks webhook",
 }

@@ -15,9 +15,12 @@ def test_each_code_leads_to_the_verdict_that_its_card_promises(shopper):
     assert "http://testserver/demo\n" in demo.load("http://testserver")
     page = shopper.get("/demo").text
     cards = re.findall(r'href="(/01/[^"]+)">\s*<h2 class="badge">(.*?)</h2>', page)
-    assert page.partition("<main>")[2].count("<svg") == 2 * len(cards) == 32
+    assert page.partition("<main>")[2].count("<svg") == 2 * len(cards) + 1 == 33
     for path, verdict in cards:
         assert f"{verdict}</h1>" in Api().browse(path).text
+    path, code = re.search(r'href="([^"]+)" id="sealed".*?<b class="code">(.*?)<', page, re.DOTALL).groups()
+    assert "Genuine" in shopper.client.post(f"/p{path}", {"hidden_code": code}).text
+    assert code not in shopper.get("/demo").text
 
 
 def test_the_demo_fills_the_overview_once(admin_client):

@@ -3,7 +3,7 @@
 An import's route calls `upload_options`, `open_upload` and `report`. Its command uses the module `progress`.
 """
 
-from closient.lib.tables.cells import check_not_failed, check_not_rounded, read_number
+from closient.lib.tables.cells import FORMULA_STARTS, check_not_failed, check_not_rounded, read_number
 from closient.lib.tables.dates import AmbiguousDate, DateColumn
 from closient.lib.tables.limits import TableError, TableTooLarge
 from closient.lib.tables.names import Columns, Helper, spellings
@@ -15,6 +15,7 @@ from closient.lib.tables.writer import CSV_REPLY, csv_chunks, csv_download
 
 __all__ = [
     "CSV_REPLY",
+    "FORMULA_STARTS",
     "NO_OPTIONS",
     "PREVIEW_ROWS",
     "AmbiguousDate",

@@ -2,7 +2,7 @@
 
 import re
 
-_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+FORMULA_STARTS = tuple("=+-@＝＋－＠")
 # What databases and data frames write for no value. NA is Namibia, and NAN a brand.
 NO_VALUE = frozenset(
     ("NULL", "null", "(null)", "\\N", "N/A", "n/a", "nan", "NaN", "NaT", "-", "--", "—", "(blank)")
@@ -21,7 +21,7 @@ _GROUPED = re.compile(
 def _needs_mark(text: str) -> bool:
     core = text.lstrip("'")
     is_changed = core != core.strip() or core in NO_VALUE or _NUMERIC.fullmatch(core) is not None
-    return is_changed or core.startswith(_FORMULA_STARTS)
+    return is_changed or core.startswith(FORMULA_STARTS)
 
 
 def escape(text: str) -> str:

@@ -1,4 +1,5 @@
 from collections import Counter
+from itertools import chain
 from typing import Any
 
 from django.db.models import Q
@@ -89,8 +90,8 @@ def generate_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.Mintin
     """Mint and register random serials that fit the policy."""
     minted: list[str] = []
     with registries.editing(gtin, request.auth.acting_for(body), minted) as registry:
-        minted += issuing.generate(registry, body.count, body.lot or "", body.expiry)
-    return {"serials": minted}
+        minted += chain.from_iterable(issuing.generate(registry, body.count, body.lot or "", body.expiry))
+    return {"serials": sorted(minted)}
 
 
 @router.post("/products/{gtin}/serials/block", response=schemas.Blocked, auth=editor_key)

@@ -13,6 +13,7 @@ from django.db.models import DateTimeField, Exists, F, OuterRef, QuerySet, Subqu
 from django.db.models.functions import Coalesce, NullIf, Trim, Upper
 from django.utils import timezone
 
+from closient.lib.db import sql
 from closient.lib.web.errors import Invalid, NotFound
 from orgs.models import Organization
 from products import catalog
@@ -21,11 +22,21 @@ from resolver.decisions.bans import RECALLED
 from resolver.decisions.keys import UnitKey, is_lot, lot_in, lot_key
 from resolver.decisions.packs import folded
 from resolver.goods.registry import registries
-from resolver.models import BlockReason, LotBlock, Registry, Serial, SerialBlock
+from resolver.models import BlockReason, LotBlock, PrintRun, Registry, Serial, SerialBlock
 from resolver.units import bans
 
 MAX_BLOCKED_LOTS = 10_000
 _FOLDED_LOT = Upper(Trim("lot"))
+_BLOCK_RUN = """
+    INSERT INTO resolver_serialblock (key, organization_id, reason, at, created_at, event, is_lifted)
+    SELECT key, organization_id, %(reason)s, %(now)s, %(now)s, 0, false
+    FROM resolver_serial WHERE run_id = %(run)s
+    ON CONFLICT (key, organization_id, reason, event) DO UPDATE SET at = excluded.at
+"""
+_LIST_RUN_AS_BLOCKED = """
+    UPDATE resolver_serial SET blocked_reason = %(reason)s, blocked_at = %(now)s
+    WHERE run_id = %(run)s AND blocked_reason <> %(reason)s
+"""
 
 
 @contextmanager
@@ -44,6 +55,13 @@ def editing(
 def block_serials(registry: Registry, serials: Sequence[str], reason: str) -> int:
     """A serial need not be registered to be blocked. Returns how many were not blocked so already."""
     return len(_block(registry, {registry.gtin + serial for serial in serials}, reason))
+
+
+def block_run(run: PrintRun, reason: str) -> None:
+    """As `block_serials`, but in the database alone, because a run may have 100,000."""
+    values = {"run": run.id, "reason": reason, "now": timezone.now()}
+    for statement in (_BLOCK_RUN, _LIST_RUN_AS_BLOCKED):
+        sql.rows(statement, **values)
 
 
 def unblock_serials(registry: Registry, serials: Sequence[str], reason: str | None) -> int:

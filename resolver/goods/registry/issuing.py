@@ -3,20 +3,23 @@
 import secrets
 import string
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from math import ceil, log2
 from typing import NamedTuple
+from uuid import UUID
 
 from closient.gs1 import MAX_VALUE_LENGTH
 from closient.lib.db import sql
 from closient.lib.web.errors import Invalid
+from resolver.decisions.keys import UnitKey
 from resolver.decisions.policy import CHARSETS, Policy
 from resolver.goods.registry import lot_expiries
 from resolver.goods.registry.registries import policy_of
 from resolver.models import Registry
 
 RANDOM_BITS = 58
+MINTED_AT_ONCE = 10_000
 # A guess must hit an issued serial less often than this, as for Europe's medicines.
 GUESSING_ODDS = 10_000
 # Without 0, 1, I and O, which people confuse, and Y and Z, which keyboard layouts swap.
@@ -26,8 +29,8 @@ _READABLE = "23456789ABCDEFGHJKLMNPQRSTUVWX"
 _REGISTER = """
     WITH written AS (
         INSERT INTO resolver_serial AS held (
-            key, organization_id, is_issued, lot, expiry, best_before, blocked_reason, commissioning)
-        SELECT %(gtin)s || serial, %(owner)s, true, lot, expiry, best_before, '', commissioning
+            key, organization_id, is_issued, lot, expiry, best_before, blocked_reason, commissioning, run_id)
+        SELECT %(gtin)s || serial, %(owner)s, true, lot, expiry, best_before, '', commissioning, %(run)s::uuid
         FROM json_to_recordset(%(serials)s) AS new (
             serial text, lot text, expiry date, best_before date, commissioning bigint)
         ON CONFLICT (key, organization_id) DO UPDATE SET
@@ -43,6 +46,7 @@ _REGISTER = """
     )
     SELECT is_new, lot, expiry, count(*) FROM written GROUP BY 1, 2, 3
 """
+_TAKEN = "SELECT key FROM resolver_serial WHERE key = ANY(%(keys)s)"
 
 
 class Issued(NamedTuple):
@@ -59,7 +63,10 @@ def check_format(policy: Policy, serial: str) -> None:
 
 
 def register(
-    registry: Registry, serials: Iterable[Issued], commissionings: Mapping[str, int] | None = None
+    registry: Registry,
+    serials: Iterable[Issued],
+    commissionings: Mapping[str, int] | None = None,
+    run: UUID | None = None,
 ) -> Counter[str]:
     """Count each as created, updated or skipped. A blank lot or expiry keeps the stored one.
 
@@ -77,7 +84,7 @@ def register(
     for serial, event in (commissionings or {}).items():
         rows[serial]["commissioning"] = event
     listed = sql.json([rows[serial] for serial in sorted(rows)])
-    written = sql.rows(_REGISTER, gtin=registry.gtin, owner=registry.organization_id, serials=listed)
+    written = sql.rows(_REGISTER, gtin=registry.gtin, owner=registry.organization_id, serials=listed, run=run)
     created = sum(count for is_new, _, _, count in written if is_new)
     updated = sum(count for is_new, _, _, count in written if not is_new)
     if updated:
@@ -97,16 +104,19 @@ def unregister(registry: Registry, serials: Sequence[str]) -> None:
     registry.has_serials = registry.serials().filter(is_issued=True).exists()
 
 
-def generate(registry: Registry, count: int, lot: str, expiry: date | None) -> list[str]:
+def generate(
+    registry: Registry, count: int, lot: str, expiry: date | None, run: UUID | None = None
+) -> Iterator[list[str]]:
+    """Mints and registers them in parts, so that memory does not grow with the count."""
     policy = policy_of(registry)
     alphabet, length = _pattern(policy, registry.serials().count() + count)
-    fresh: set[str] = set()
-    while len(fresh) < count:
-        drawn = {policy.prefix + _random_text(alphabet, length) for _ in range(count - len(fresh))}
-        taken = registry.serials().filter(key__in=[registry.gtin + serial for serial in drawn])
-        fresh |= drawn - {row.serial for row in taken}
-    register(registry, (Issued(serial, lot, expiry) for serial in fresh))
-    return sorted(fresh)
+    while count:
+        drawn = {policy.prefix + _random_text(alphabet, length) for _ in range(min(count, MINTED_AT_ONCE))}
+        taken = sql.rows(_TAKEN, keys=sql.array(registry.gtin + serial for serial in drawn))
+        fresh = sorted(drawn - {UnitKey(key).serial for (key,) in taken})
+        register(registry, (Issued(serial, lot, expiry) for serial in fresh), run=run)
+        count -= len(fresh)
+        yield fresh
 
 
 def _pattern(policy: Policy, issued: int) -> tuple[str, int]:

@@ -67,7 +67,8 @@ def editing(gtin: str, owner: Organization, serials: Collection[str] | None = No
     if has_cases:
         # One batch now, so that the caller sees its effect. The worker does any more.
         reviews.review_waiting(gtin, keys)
-    if serials is None or any(map(policy_of(registry).fault_in, serials)):
+    policy = policy_of(registry)
+    if serials is None or policy.registry_complete or any(map(policy.fault_in, serials)):
         reviews.review_shared(gtin, owner.id)
 
 

@@ -9,7 +9,7 @@ CHARACTER_WIDTH = 0.6  # Of the font size.
 
 def text(x: float, y: float, size: float, words: str) -> str:
     """Written in hexadecimal, so that no character of it can be taken for PDF syntax."""
-    return f"BT /Text {size} Tf {x:.2f} {y:.2f} Td <{words.encode('ascii').hex()}> Tj ET"
+    return f"BT /Text {size:.2f} Tf {x:.2f} {y:.2f} Td <{words.encode('ascii').hex()}> Tj ET"
 
 
 def document(pages: Sequence[str], width: float, height: float) -> bytes:

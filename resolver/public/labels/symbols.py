@@ -42,7 +42,7 @@ def encode(link: DigitalLink, symbology: Symbology, expiry: date | None = None) 
     import zxingcpp  # Here, so that a worker that prints nothing never loads it.
 
     if symbology == "qr":
-        barcode = zxingcpp.create_barcode(_address(link, expiry), zxingcpp.BarcodeFormat.QRCode, ec_level="M")
+        barcode = zxingcpp.create_barcode(address(link, expiry), zxingcpp.BarcodeFormat.QRCode, ec_level="M")
     else:
         barcode = zxingcpp.create_barcode(
             _element_string(link, expiry), zxingcpp.BarcodeFormat.DataMatrix, gs1=True, force_square=True
@@ -66,11 +66,15 @@ def elements(link: DigitalLink, expiry: date | None) -> list[tuple[str, str]]:
     return [(ai, value) for ai, value in values.items() if value]
 
 
+def bracketed(link: DigitalLink, expiry: date | None) -> str:
+    return "".join(f"({ai}){value}" for ai, value in elements(link, expiry))
+
+
 def _qualifiers(link: DigitalLink) -> list[tuple[str, str | None]]:
     return [("variant", link.variant), ("lot", link.lot), ("serial", link.serial)]
 
 
-def _address(link: DigitalLink, expiry: date | None) -> str:
+def address(link: DigitalLink, expiry: date | None) -> str:
     for name, value in _qualifiers(link):
         if value in DOTS:
             raise Invalid(

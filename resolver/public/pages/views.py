@@ -1,28 +1,27 @@
 """The shopper's page, and the ways to it."""
 
-import time
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_http_methods, require_safe
 
 from closient.gs1 import Gs1Error, ScannedCode, check_serial, parse_code
-from closient.lib.web.errors import BadRequest, Forbidden, Invalid, NotFound
+from closient.lib.web.errors import BadRequest, NotFound
 from closient.lib.web.replies import Redirect
-from orgs import addresses, limits
 from products import records
 from products.models import Product
 from resolver.cases import reports
 from resolver.decisions.packs import Pack
 from resolver.public.links import paths
 from resolver.public.links.views import is_catalogued
-from resolver.public.pages import content, languages, warnings
+from resolver.public.pages import content, forms, languages, warnings
 from resolver.public.pages.rendering import page, readable
-from resolver.scans import inputs, visits
-from resolver.scans.verifying import SHOPPER_LIMIT
+from resolver.scans import authenticating, recording, visits
+from resolver.scans.authenticating import Outcome
 
-REPORT_LIMIT = limits.Limit("shopper's report", 5, limits.HOUR)
+_LONGEST = {"message": reports.MAX_LENGTH, "detail": reports.MAX_DETAIL_LENGTH}
 
 
 @readable
@@ -67,18 +66,37 @@ def product_page(request: HttpRequest, **_decoded: str) -> HttpResponse:
     return shown(request, code, visits.look_again(request, code))
 
 
-def shown(request: HttpRequest, code: ScannedCode, visit: visits.Visit) -> HttpResponse:
-    """The page itself, which records nothing."""
+def shown(
+    request: HttpRequest,
+    code: ScannedCode,
+    visit: visits.Visit,
+    outcome: Outcome | None = None,
+    receipt: str = "",
+) -> HttpResponse:
+    """The page itself, which records nothing. `outcome` is that of a hidden code that was just sent."""
     product = Product.objects.select_related("owner").filter(gtin=code.gtin).first()
-    context = {"link": code, "done": request.GET.get("done"), "max_report_length": reports.MAX_LENGTH}
-    context |= warnings.of(code, visit)
+    context: dict[str, Any] = {"link": code, "done": request.GET.get("done"), "longest": _LONGEST}
+    context |= warnings.of(code, visit, outcome)
     if product is None and not (code.serial or context["warnings"]):
         raise NotFound(f"No product has the GTIN {code.gtin}.")
     if product is None:
         return page(request, "product.html", context)
     product = records.up_to_date(product)
-    images = f"'self' {content.image_origin(product)}".strip()
-    return page(request, "product.html", context | content.about(product), policy={"img-src": images})
+    # It goes by the product alone, so that the page tells no serial from another.
+    asks = (
+        bool(code.serial)
+        and authenticating.runs_with_codes(product.gtin, visit.verdict.registration).exists()
+    )
+    context |= content.about(product) | {"asks_for_code": asks}
+    response = page(
+        request,
+        "product.html",
+        context,
+        policy={"img-src": f"'self' {content.image_origin(product)}".strip()},
+    )
+    if asks:
+        forms.remember(response, receipt or forms.receipt_of(request))
+    return response
 
 
 @readable
@@ -96,24 +114,14 @@ def _with_serial_from_query(code: ScannedCode, request: HttpRequest) -> ScannedC
 
 
 def _take_form(request: HttpRequest, code: ScannedCode) -> HttpResponse:
-    # There is no session to protect, but another site could otherwise borrow its visitors' addresses.
-    if request.headers.get("Sec-Fetch-Site") == "cross-site":
-        raise Forbidden("This form can be sent only from its own page.")
-    if not code.serial:
-        raise BadRequest("This code has no serial number.")
-    unit, shopper = inputs.UnitId(code.gtin, code.serial), addresses.pseudonym(request)
-    done = "location" if "lat" in request.POST else "report"
-    if done == "location":
-        limits.enforce(request, SHOPPER_LIMIT, shopper)
-        try:
-            visits.locate(inputs.shopper_sighting(unit, request.POST.dict(), shopper, time.time()))
-        except inputs.Unusable as refusal:
-            raise BadRequest(str(refusal)) from None
-    else:
-        message = request.POST.get("message", "").replace("\r\n", "\n").strip()
-        if not 0 < len(message) <= reports.MAX_LENGTH or "\x00" in message:
-            raise Invalid("message", f"A report is 1 to {reports.MAX_LENGTH:,} characters of text.")
-        limits.enforce(request, REPORT_LIMIT, shopper)
-        reports.file(unit.key, message)
+    unit = forms.unit_of(request, code)
+    if "hidden_code" in request.POST:
+        # It is answered in place, since a result in the address could be forged or passed on.
+        receipt = forms.receipt_of(request)
+        outcome = forms.check_hidden_code(request, unit, code, receipt)
+        verdict = outcome.verdict or recording.look_up(unit.key, Pack.of(code))
+        return shown(request, code, visits.Visit(verdict, is_checked=True), outcome, receipt)
+    done, take = ("location", forms.locate) if "lat" in request.POST else ("report", forms.report)
+    take(request, unit)
     path = paths.page_of(code)
-    return Redirect(f"{path}{'&' if '?' in path else '?'}done={done}", 303)
+    return Redirect(f"{path}{'&' if '?' in path else '?'}done={done}#{done}", 303)

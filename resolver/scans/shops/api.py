@@ -4,6 +4,7 @@ from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
 from pydantic import AfterValidator, BeforeValidator, StringConstraints
 
 from closient.lib.tables import ImportReport, UploadParams, upload_options
+from closient.lib.web.countries import country_code
 from closient.lib.web.errors import Invalid, NotFound
 from closient.lib.web.openapi import Terms
 from closient.lib.web.pagination import Page, SearchParams, matching
@@ -18,6 +19,7 @@ router = Router()
 RETAILER = Terms("The key's organization must be a retailer.")
 Name = Annotated[str, StringConstraints(strip_whitespace=True, max_length=directory.MAX_NAME_LENGTH)]
 Zone = Annotated[str, Field(max_length=100), AfterValidator(directory.zone_name)]
+Country = Annotated[str, AfterValidator(lambda text: text and country_code(text))]
 
 
 class ShopDetails(ActingOrg):
@@ -27,6 +29,7 @@ class ShopDetails(ActingOrg):
     lat: float | None = Field(None, ge=-90, le=90)
     lon: float | None = Field(None, ge=-180, le=180)
     timezone: Zone | None = Field(None, description="An IANA name, such as `Europe/Paris`.")
+    country: Country | None = Field(None, description="An ISO code. The default is the time zone's country.")
 
 
 class ShopRecord(Schema):
@@ -35,6 +38,7 @@ class ShopRecord(Schema):
     lat: float | None
     lon: float | None
     timezone: Annotated[str | None, BeforeValidator(lambda name: name or None)]
+    country: Annotated[str | None, BeforeValidator(lambda code: code or None)]
 
 
 @router.get("/shops", response=Page[ShopRecord])
@@ -77,7 +81,15 @@ def put_shop(request: KeyedRequest, gln: GlnText, body: ShopDetails) -> Shop:
     except LocationError as error:
         raise Invalid(error.field, str(error)) from None
     name, zone = body.name or "", body.timezone or ""
-    shop = Shop(organization=retailer, gln=gln, name=name, lat=lat, lon=lon, timezone=zone)
+    shop = Shop(
+        organization=retailer,
+        gln=gln,
+        name=name,
+        lat=lat,
+        lon=lon,
+        timezone=zone,
+        stated_country=body.country or "",
+    )
     directory.save([shop])
     return shop
 

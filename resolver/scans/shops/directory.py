@@ -12,7 +12,7 @@ from orgs.models import Organization
 from resolver.models import Shop
 
 MAX_NAME_LENGTH = 255
-DETAILS = ["name", "lat", "lon", "timezone"]
+DETAILS = ["name", "lat", "lon", "timezone", "stated_country"]
 
 
 def require_retailer(organization: Organization) -> Organization:

@@ -20,6 +20,7 @@ from closient.lib.tables import (
 from closient.lib.web.schemas import storable
 from orgs.locations import LocationError
 from orgs.models import Organization
+from products.imports.cells import read_country
 from resolver.models import Shop
 from resolver.scans.shops import directory
 
@@ -45,6 +46,7 @@ COLUMNS: Columns = {
         "tz|iana time zone|zeitzone|fuseau horaire|zona horaria|fuso horário|fuso orario|tijdzone|"
         "strefa czasowa|tidszon"
     ),
+    "country": spellings("country code|iso country|land|pays|país|paese|kraj"),
 }
 REQUIRED = ["gln"]
 # A spreadsheet drops a GLN's leading zeros, and a company prefix may start with this many.
@@ -57,13 +59,17 @@ def import_upload(file: IO[bytes], retailer: Organization, dry_run: bool, option
     table, rows = open_upload(file, COLUMNS, REQUIRED, MAX_ROWS, options)
     earlier: dict[str, tuple[int, dict[str, Any]]] = {}
     counts: Counter[str] = Counter()
-    faults, changed = [], []
+    faults, notes, changed = [], [], []
     for row in rows:
         values = _read(row)
         if isinstance(values, Fault):
             faults.append(values)
             continue
         gln = values["gln"]
+        if country := values.pop("country", ""):
+            values["stated_country"] = country
+        elif "country" in row.cells:
+            notes.append(Fault(row.line, "country", "This is no country that we know, so it was not read."))
         line, first = earlier.setdefault(gln, (row.line, values))
         if not values.items() <= first.items():
             message = f"Duplicate GLN: line {line} has {gln} with other values, and was used."
@@ -76,7 +82,7 @@ def import_upload(file: IO[bytes], retailer: Organization, dry_run: bool, option
     if not dry_run:
         directory.save(changed)
     preview = [row.cells if isinstance(read := _read(row), Fault) else read for row in rows[:PREVIEW_ROWS]]
-    return report(table, counts, faults, preview, dry_run, max_errors=MAX_ERRORS_LISTED)
+    return report(table, counts, faults, preview, dry_run, notes, max_errors=MAX_ERRORS_LISTED)
 
 
 def _read(row: Row) -> dict[str, Any] | Fault:
@@ -119,4 +125,19 @@ def _degrees(text: str) -> float:
         raise ValueError(f"Expected decimal degrees, such as -123.1207, not {text[:30]!r}.") from None
 
 
-_READERS = {"gln": _gln, "name": _name, "lat": _degrees, "lon": _degrees, "timezone": directory.zone_name}
+def _country(text: str) -> str:
+    """One that is unknown does not spoil the shop's row."""
+    try:
+        return read_country(text)
+    except ValueError:
+        return ""
+
+
+_READERS = {
+    "gln": _gln,
+    "name": _name,
+    "lat": _degrees,
+    "lon": _degrees,
+    "timezone": directory.zone_name,
+    "country": _country,
+}

@@ -109,11 +109,13 @@ def recall_notice(unit: Evidence) -> Finding | None:
     }
     if not found:
         return None
-    told = (
-        f"{notice.source} reports a recall ({notice.reference}): {notice.title} {notice.hazard} {notice.lots}"
-        for notice in list(found.values())[:NAMED]
+    sentences = (
+        f"{' '.join(text.split()).rstrip('.')}."
+        for one in list(found.values())[:NAMED]
+        for text in (f"{one.source} reports a recall ({one.reference}): {one.title}", one.hazard, one.lots)
+        if text
     )
-    return Finding("recall_notice", " ".join(" ".join(told).split()), notices=tuple(found.values()))
+    return Finding("recall_notice", " ".join(sentences), notices=tuple(found.values()))
 
 
 def _titles(bans: Sequence[Ban]) -> str:

@@ -41,7 +41,7 @@ class Colleague:
 
     def download(self, name):
         with self.page.expect_download() as download:
-            self.page.get_by_role("link", name=name).click()
+            self.page.get_by_role("button", name=name).click()
         return download.value.path().read_bytes()
 
     def open(self, name):
@@ -74,10 +74,10 @@ def test_a_new_brand_gets_from_nothing_to_a_code_that_scans(brand_person, visit)
     sam.waits_for("Serials and labels")
     sam.sees("Trusted")
     sam.open("Overview")
-    sam.follow("Make serials")
-    sam.fill({"How many": "12", "Lot": "H1"}, "Make serials")
-    sam.sees("Sheets for lot H1")
-    assert sam.download("Download labels 1 to 12").startswith(b"%PDF")
+    sam.follow("New print run")
+    sam.fill({"How many": "12", "Lot": "H1"}, "Make the run")
+    sam.sees("Download its labels")
+    assert sam.download("Download the PDF").startswith(b"%PDF")
     [code] = zxingcpp.read_barcodes(Image.open(io.BytesIO(sam.page.locator("img.label").screenshot())))
     visit(code.text).sees(CLEAN, f"0{gtin}", "H1", code.text.rpartition("/")[2])
     sam.open("Overview")
@@ -108,7 +108,7 @@ def test_a_case_is_decided_and_a_lot_is_recalled(brand_person, live, visit):
     sam.follow("Tea")
     sam.follow("Recall packs")
     sam.fill({"Title": "Mould", "Lots": "L1\nL2*"}, "See what it covers")
-    sam.sees("Lots L1, L2*.")
+    sam.sees("Lots: L1, L2*.")
     sam.fill({}, "Go back")
     sam.sees("One entry a line")
     sam.fill({}, "See what it covers")

@@ -51,16 +51,18 @@ def draft(record: Record) -> Draft:
     products = [
         _product(part) for part in text_of({"products": joined}, "products").split("|") if part.strip("$ ")
     ]
-    names = (text_of(record, name) for name in ("libelle", "marque_produit", "modeles_ou_references"))
+    names = (
+        text_of(record, name).replace("¤", ", ")
+        for name in ("libelle", "marque_produit", "modeles_ou_references")
+    )
+    risks = text_of(record, "risques_encourus").replace("|", ", ")
     return Draft(
         reference=reference,
         version=text_of(record, "numero_version").zfill(6),
         title=as_title(", ".join(dict.fromkeys(filter(None, names))) or reference),
         firm=text_of(record, "marque_produit"),
         description=text_of(record, "modeles_ou_references", "conditionnements"),
-        hazard=". ".join(
-            filter(None, (text_of(record, "motif_rappel"), text_of(record, "risques_encourus")))
-        ),
+        hazard=". ".join(filter(None, (text_of(record, "motif_rappel").rstrip(". "), risks))),
         remedy=text_of(record, "conduites_a_tenir_par_le_consommateur").replace("|", ", "),
         codes="; ".join(dict.fromkeys(one.wording for some in products for one in some if one.wording)),
         url=_url(text_of(record, "lien_vers_la_fiche_rappel")),

@@ -9,6 +9,7 @@ from console.forms import Form, Text, choice
 from console.pages import ConsoleRequest, page, paged
 from console.views.serials import trusted
 from orgs.models import Role
+from products.models import Product
 from resolver.goods.registry import blocks, registries
 from resolver.models import Serial
 from resolver.public.labels import api, run_api
@@ -21,14 +22,15 @@ class SheetForm(Form):
     symbology = choice("Kind of code", SYMBOLOGIES)
 
 
-def _in_no_run(request: ConsoleRequest, gtin: str) -> QuerySet[Serial]:
+def _in_no_run(request: ConsoleRequest, product: Product) -> QuerySet[Serial]:
     """A run's labels come only from the run, or the same ones could be printed twice."""
-    return blocks.printable(registries.find(gtin, request.auth.organization)).filter(run=None)
+    return blocks.printable(registries.of(product, request.auth.organization)).filter(run=None)
 
 
 @allow(Role.READONLY, READ)
 def labels(request: ConsoleRequest, gtin: str) -> HttpResponse:
-    product, issued = trusted(request, gtin), _in_no_run(request, gtin)
+    product = trusted(request, gtin)
+    issued = _in_no_run(request, product)
     lot = request.GET.get("lot") or issued.exclude(lot="").values_list("lot", flat=True).first()
     form = SheetForm({"symbology": "qr", **request.GET.dict(), "lot": lot} if lot else None)
     total = issued.filter(lot=form.cleaned_data["lot"]).count() if form.is_valid() else 0
@@ -42,7 +44,8 @@ def labels(request: ConsoleRequest, gtin: str) -> HttpResponse:
 @allow(Role.READONLY, READ)
 def sheet(request: ConsoleRequest, gtin: str) -> HttpResponse:
     wanted = validated(api.SheetParams, request.GET.dict())
-    response = api.sheet_of_a_lot(request, trusted(request, gtin).gtin, _in_no_run(request, gtin), wanted)
+    product = trusted(request, gtin)
+    response = api.sheet_of_a_lot(request, product.gtin, _in_no_run(request, product), wanted)
     response["Content-Disposition"] = response["Content-Disposition"].replace("inline", "attachment")
     return response
 

@@ -33,9 +33,9 @@ def test_a_report_reaches_the_case_without_javascript(visit, brand):
     visitor = visit(brand.link(brand.report_stolen("REPORTED")), java_script_enabled=False)
     visitor.sees(SUSPECT, brand.gtin, "REPORTED")
     expect(visitor.page.get_by_role("button", name="location")).to_have_count(0)
-    visitor.page.get_by_label("Where did you find it").fill("At a market stall")
+    visitor.page.get_by_label("What did you notice").fill("At a market stall")
     visitor.submit("Send the report")
-    visitor.is_told("Your report has been added")
+    visitor.is_told("Your report has been passed on")
     [case] = brand.call("GET", "/resolver/api/v1/cases", params={"serial": "REPORTED"}).json()["data"]
     assert "At a market stall" in brand.call("GET", f"/resolver/api/v1/cases/{case['id']}").text
 

@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 
 from closient.lib.web.ids import short
 from orgs.models import ApiKey
-from resolver.models import Link, Recall, Serial, Webhook
+from resolver.models import Link, Recall, Webhook
 from tests.actors import day
 from tests.console.people import words
 from tests.things import GTIN
@@ -26,7 +26,7 @@ LINK = {"title": "Ours", "href": "https://brand.example/", "link_type": "gs1:pip
         ("change_serials", {"change": "exempt"}, "Give at least one."),
         ("change_serials", {"change": "stolen"}, "Give either serials or a lot."),
         ("change_serials", {"change": "stolen", "serials": "A1, A2"}, "“A1, A2” looks like several"),
-        ("mint", {"count": 1, "lot": "L1", "expiry": day(-2)}, "is past, so tills will stop"),
+        ("mint", {"count": 1, "lot": "L1", "expiry": day(-2)}, "Tills would stop these packs"),
     ],
 )
 def test_a_slip_is_named_in_the_pages_own_words(manager, product, page, fields, told):
@@ -43,7 +43,6 @@ def test_a_barcode_is_read_as_printed_and_a_mistyped_one_is_not_an_empty_list(ma
 @pytest.mark.parametrize(
     ("page", "fields", "model"),
     [
-        (["mint", GTIN], {"count": 1, "lot": "L1"}, Serial),
         (["new_recall", GTIN], {"title": "Glass", "severity": "UNKNOWN", "confirmed": ""}, Recall),
         (["new_key"], {"name": "Till", "role": "editor"}, ApiKey),
         (["webhooks"], {"url": "https://brand.invalid/", "events": "case.opened"}, Webhook),

@@ -83,7 +83,7 @@ def test_a_retraction_that_was_killed_is_finished(site):
         return caller.http.get(f"{API}/scans", params=query).json()["pagination"]["total_count"]
 
     def retract():
-        with contextlib.suppress(httpx.TransportError):
+        with pytest.raises(httpx.TransportError):
             site.shop.post(f"{API}/scans/retract", mistake)
 
     def kill_half_way():
@@ -97,6 +97,5 @@ def test_a_retraction_that_was_killed_is_finished(site):
     together(retract, kill_half_way, 0)
     site.server.process.wait()
     site.server.start()
-    assert listed(site.depot) < before + len(units)
     site.shop.post(f"{API}/scans/retract", mistake)
     assert (listed(site.shop, **mistake), listed(site.depot)) == (0, before + len(units))

@@ -23,6 +23,8 @@ LOCAL = """
     resolver_recallevent resolver_registry
     resolver_touched resolver_shop resolver_slip resolver_totalday resolver_watermark resolver_webhook
     resolver_withdrawalstamp resolver_lotexpiry
+    resolver_notice resolver_noticedecision resolver_printrun resolver_rundownload resolver_unitcountry
+    resolver_wrongcode resolver_noticedecision_withdrawals
 """.split()  # noqa: SIM905
 
 

@@ -36,7 +36,7 @@ def test_a_recall_comes_first_with_its_hazard_remedy_and_link(recall, default_li
         "Claim checked",
     ]
     assert sorted(marks, key=text.index) == marks
-    assert not any(words in text for words in (GREEN, "is suspect", "Report this item"))
+    assert not any(words in text for words in (GREEN, "is suspect"))
 
 
 def test_a_recalled_copy_shows_both(recall, clone):

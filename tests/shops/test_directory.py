@@ -23,7 +23,7 @@ def upload(chain, text, encoding="utf-8", **query):
 
 
 def test_a_shop_is_put_replaced_listed_and_removed(chain):
-    entry = {"gln": A, "name": "Gastown", **VANCOUVER, "timezone": "America/Vancouver"}
+    entry = {"gln": A, "name": "Gastown", **VANCOUVER, "timezone": "America/Vancouver", "country": "CA"}
     assert ok(chain.put(f"{SHOPS}/{A}", entry | {"timezone": "america/vancouver"})) == entry
     assert ok(chain.get(f"{SHOPS}/{A}")) == entry
     assert ok(chain.get(SHOPS, q="gas"))["data"] == [entry]
@@ -90,6 +90,6 @@ def test_a_table_is_imported_as_people_save_it(chain):
         (9, "gln"),
     ]
     assert [list(shop.values()) for shop in ok(chain.get(SHOPS))["data"]] == [
-        ["0614141073467", "Köln", 50.938, 6.96, "Europe/Berlin"],
-        [B, "Bonn", None, None, "Europe/Berlin"],
+        ["0614141073467", "Köln", 50.938, 6.96, "Europe/Berlin", "DE"],
+        [B, "Bonn", None, None, "Europe/Berlin", "DE"],
     ]

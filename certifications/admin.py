@@ -11,7 +11,8 @@ from unfold.widgets import UnfoldAdminFileFieldWidget, UnfoldBooleanWidget
 from certifications import certificates, logos
 from certifications.models import CatalogEntry, Certificate, Certification, CertificationBody, Logo
 from closient.lib.web.admin import StaffAdmin, admin_link, outside_link
-from closient.lib.web.decisions import DecisionAdmin, DecisionForm
+from closient.lib.web.decisions import DecisionAdmin
+from closient.lib.web.stale_pages import Facts
 
 
 class LogoForm(forms.ModelForm[Any]):
@@ -61,10 +62,6 @@ class ProgrammeAdmin(CatalogEntryAdmin):
     fields = ["label", "code", "body", "description", "url", "present_logo", "new_logo", "remove_logo"]
 
 
-class CheckForm(DecisionForm):
-    seen = forms.CharField(widget=forms.HiddenInput, required=False)
-
-
 @admin.register(Certificate)
 class CertificateAdmin(DecisionAdmin):
     list_display = ["certification", "product", "organization", "certificate_number", "status", "registry"]
@@ -75,7 +72,6 @@ class CertificateAdmin(DecisionAdmin):
         *("certification", "certified_product", "organization", "status", "verified_by", "verified_at"),
         *("registry", "brands_link", *certificates.CHECKED[:-2], "countries"),
     )
-    decision_form = CheckForm
     decisions = {"verify": "Mark verified", "withdraw": "Withdraw the verification"}
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Certificate]:
@@ -103,11 +99,11 @@ class CertificateAdmin(DecisionAdmin):
     def open_decisions(self, row: Certificate) -> list[str]:
         return ["withdraw" if row.verified_at else "verify"]
 
-    def form_for(self, row: Certificate) -> DecisionForm:
-        return CheckForm(initial={"seen": certificates.fingerprint(row)})
+    def facts(self, row: Certificate) -> Facts:
+        return {name.replace("_", " "): getattr(row, name) for name in (*certificates.CHECKED, "status")}
 
     def decide(self, staff: User, row: Certificate, decision: str, data: dict[str, Any]) -> None:
         if decision == "verify":
-            certificates.verify(row, staff, data["seen"])
+            certificates.verify(row, staff)
         else:
             certificates.withdraw_verification(row)

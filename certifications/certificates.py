@@ -1,6 +1,5 @@
 """Attaching, changing and checking a product's certificates."""
 
-import hashlib
 from collections.abc import Mapping
 from datetime import timedelta
 from typing import Any
@@ -66,19 +65,17 @@ def remove(gtin: str, owner: Organization, certification: Certification) -> None
     _held(catalog.lock_owned(gtin, owner), certification).delete()
 
 
-def fingerprint(certificate: Certificate) -> str:
+def _checked_values(certificate: Certificate) -> list[object]:
     values = [getattr(certificate, name) for name in CHECKED]
-    return hashlib.sha256(
-        repr([sorted(v) if isinstance(v, list) else v for v in values]).encode()
-    ).hexdigest()
+    return [sorted(value) if isinstance(value, list) else value for value in values]
 
 
 @transaction.atomic
-def verify(certificate: Certificate, staff: User, seen: str) -> None:
-    """`seen` is the fingerprint of what staff were shown, so that a later change is never vouched for."""
+def verify(certificate: Certificate, staff: User) -> None:
+    """Only as staff saw it, so that a change by the brand at this very moment is never vouched for."""
     rows = Certificate.objects.filter(pk=certificate.pk)
     current = rows.select_for_update().first()
-    if current is None or fingerprint(current) != seen:
+    if current is None or _checked_values(current) != _checked_values(certificate):
         raise Conflict("The brand changed this certificate while you were checking it. Check it again.")
     rows.update(verified_at=timezone.now(), verified_by=staff)
 
@@ -100,12 +97,12 @@ def _apply(certificate: Certificate, product: Product, changes: Mapping[str, Any
         raise Forbidden("Only staff mark a certificate verified, after checking it with its issuer.")
     if status == Status.EXPIRED:
         raise Invalid("verification_status", "A verified certificate becomes expired by its dates.")
-    before = fingerprint(certificate)
+    before = _checked_values(certificate)
     for name in changes.keys() & set(CHECKED):
         value = changes[name]
         setattr(certificate, name, getattr(Certificate(), name) if value is None else value)
     _check_dates(certificate, changes)
-    if status == Status.UNVERIFIED or fingerprint(certificate) != before:
+    if status == Status.UNVERIFIED or _checked_values(certificate) != before:
         certificate.verified_at = certificate.verified_by = None
     if "metadata" in changes:
         certificate.metadata = metadata.merged(certificate.own_metadata, changes["metadata"])

@@ -170,6 +170,11 @@ class Certificate(Identified):
         return f"{self.certification} {self.certificate_number}".strip()
 
     @property
+    def issuer(self) -> str:
+        body = self.certification.body
+        return self.issuing_body or (body.name if body else "")
+
+    @property
     def own_metadata(self) -> dict[str, str]:
         notes: dict[str, str] = self.metadata if self.metadata_claim == self.present_claim else {}
         return notes

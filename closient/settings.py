@@ -130,9 +130,9 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
-# By address alone, so that a stranger cannot lock a member of staff out.
-AXES_LOCKOUT_PARAMETERS = ["ip_address"]
-AXES_FAILURE_LIMIT = 5
+# By both together, so that neither a stranger nor a colleague at the same address can lock someone out.
+AXES_LOCKOUT_PARAMETERS = [["ip_address", "username"]]
+AXES_FAILURE_LIMIT = "orgs.lockouts.failure_limit"
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_CLIENT_IP_CALLABLE = "orgs.addresses.client_address"
 AXES_LOCKOUT_TEMPLATE = "console/locked_out.html"

@@ -11,6 +11,7 @@ from django.http import HttpRequest, HttpResponseBase
 
 from closient.lib.web.errors import Forbidden, MethodNotAllowed, NotFound
 from closient.lib.web.ids import short
+from closient.lib.web.stale_pages import one_at_a_time
 from console.pages import ConsoleRequest, guarded
 from orgs.callers import Caller
 from orgs.models import Member, Role
@@ -47,7 +48,8 @@ def allow(role: Role, methods: list[str], *, retailer: bool = False) -> Callable
                 )
             if retailer and not member.organization.is_retailer:
                 raise Forbidden("This page is for retailers.")
-            return view(request, **arguments)
+            with one_at_a_time(request):
+                return view(request, **arguments)
 
         return signed_in(guarded(answer))
 

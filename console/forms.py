@@ -1,14 +1,18 @@
 """Forms only gather values. The API's schemas and functions judge them, so that no rule is written twice."""
 
-from collections.abc import Callable, Mapping
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 from django import forms
-from django.db import models
+from django.db import connection, models, transaction
 from django.http import HttpRequest, HttpResponse
 
 from closient.gs1 import Gs1Error, Gtin
+from closient.lib.web import stale_pages
 from closient.lib.web.errors import Conflict, Invalid, Problem
+from closient.lib.web.stale_pages import Seen
 from console.pages import page
 from console.wording import for_people
 from orgs import limits
@@ -21,6 +25,14 @@ class Form(forms.Form):
 
     def filled(self) -> dict[str, Any]:
         return {name: value for name, value in self.cleaned_data.items() if value not in (None, "")}
+
+    def changes(self) -> dict[str, Any]:
+        """The values that differ from the stored ones."""
+        return {
+            name: self.cleaned_data[name]
+            for name in self.changed_data
+            if not self.fields[name].widget.value_omitted_from_data(self.data, self.files, name)
+        }
 
     def refuse(self, problem: Problem) -> None:
         """Put each of its faults beside the field that it names, if the form has one."""
@@ -36,18 +48,6 @@ class Form(forms.Form):
             self.add_error(
                 name if name in self.fields else None, entry + for_people(fault["message"], labels)
             )
-
-
-class Changes(Form):
-    """It tells what was changed on the page, so that a page left open does not undo another's work."""
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        for field in self.fields.values():
-            field.show_hidden_initial = True
-
-    def changes(self) -> dict[str, Any]:
-        return {name: self.cleaned_data[name] for name in self.changed_data}
 
 
 class Text(forms.CharField):
@@ -98,22 +98,55 @@ def choice(label: str, choices: Any, blank: str = "", help_text: str = "") -> fo
     )
 
 
+class _Unconfirmed(Exception):
+    pass
+
+
+def ask_first(request: HttpRequest, warnings: Sequence[str]) -> None:
+    """Within `handle`, shows the form again with these warnings, until the person accepts exactly these."""
+    if warnings and request.POST.get("accepted") != _digest(warnings):
+        raise _Unconfirmed(*warnings)
+
+
+def _digest(warnings: Sequence[str]) -> str:
+    return hashlib.sha256("\n".join(warnings).encode()).hexdigest()
+
+
 def handle(
     request: HttpRequest,
     form_class: Callable[..., Any],
-    act: Callable[[Any], HttpResponse],
+    act: Callable[[Any], HttpResponse | None],
     initial: Mapping[str, Any] | None = None,
     template: str = "form",
+    *,
+    shows: Mapping[models.Model | None, stale_pages.Facts] | None = None,
+    remove: Callable[[], HttpResponse] | None = None,
     **context: Any,
 ) -> HttpResponse:
-    """Show the form, or act on it. After a refusal it is shown again as it was typed."""
-    sent = (request.POST, request.FILES) if request.method == "POST" else ()
-    form = form_class(*sent, initial=initial)
-    if form.is_valid():
-        try:
-            return act(form)
-        except Problem as problem:
-            form.refuse(problem)
+    """Show the form, or act on it. After a refusal, or if `act` gives None, it is shown again as typed.
+
+    `shows` is the stored thing that the form changes, with any facts of it that are not fields of the form.
+    `remove` is for the form's second button, whose words are `removal`.
+    """
+    seen = context["seen"] = Seen(shows, form_class(initial=initial)) if shows else None
+    if request.method != "POST":
+        return page(request, template, form=form_class(initial=initial), **context)
+    if seen and (changes := seen.changes(request)):
+        form = form_class(seen.merged(request), initial=initial)
+        return page(request, template, status=409, form=form, changes=changes, **context)
+    form = form_class(request.POST, request.FILES, initial=initial)
+    is_valid = form.is_valid()
+    try:
+        # A refusal must leave the transaction of `one_at_a_time` fit for drawing the page.
+        with transaction.atomic() if connection.in_atomic_block else nullcontext():
+            if remove and "remove" in request.POST:
+                return remove()
+            if is_valid and (reply := act(form)):
+                return reply
+    except Problem as problem:
+        form.refuse(problem)
+    except _Unconfirmed as question:
+        context |= {"warnings": question.args, "accepted": _digest(question.args)}
     return page(request, template, status=422 if form.errors else 200, form=form, **context)
 
 

@@ -1,3 +1,4 @@
+from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.utils import timezone
 
@@ -37,13 +38,14 @@ class Subscription(models.Model):
 
 
 class Upload(Identified):
-    """A file between its preview and its confirmation. It is here because any node may take either."""
+    """A file between its preview and its confirmation, and then its result. Any node may show them."""
 
     member = models.ForeignKey(Member, models.CASCADE, related_name="+")
     kind = models.TextField()
     gtin = models.TextField(blank=True)
     name = models.TextField()
-    content = models.BinaryField()
+    content = models.BinaryField(help_text="It is erased once the file is confirmed.")
+    result = models.JSONField(null=True, encoder=DjangoJSONEncoder)
 
     class Meta:
         default_permissions = ()

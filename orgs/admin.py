@@ -9,6 +9,7 @@ from django.utils.html import format_html
 from closient.lib.web.admin import ReadOnlyInline, StaffAdmin, StaffInline
 from closient.lib.web.errors import Problem
 from closient.lib.web.ids import short
+from closient.lib.web.stale_pages import Facts
 from orgs import invitations, keys, members
 from orgs.locations import Location, LocationError
 from orgs.models import ApiKey, CompanyPrefix, Invitation, Member, Organization
@@ -45,6 +46,9 @@ class OrganizationAdmin(StaffAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Organization | None = None) -> bool:
         """Scans and claims name their organization for good. To shut it out, end its keys and members."""
         return False
+
+    def facts(self, row: Organization) -> Facts:
+        return {"Company prefixes": [prefix.digits for prefix in row.prefixes.all()]}
 
     def company_prefixes(self, organization: Organization) -> str:
         return ", ".join(prefix.digits for prefix in organization.prefixes.all())
@@ -84,6 +88,9 @@ class ApiKeyAdmin(StaffAdmin):
 
     def get_readonly_fields(self, request: HttpRequest, obj: ApiKey | None = None) -> list[str]:
         return ["organization", "hint", "created_at", "last_used_at", "revoked_at"] if obj else []
+
+    def facts(self, row: ApiKey) -> Facts:
+        return {"Status": "revoked" if row.revoked_at else "in use"}
 
     def save_model(self, request: HttpRequest, obj: ApiKey, form: KeyForm, change: bool) -> None:
         if change:

@@ -17,6 +17,8 @@ from orgs.models import ApiKey, Member, Organization, Role
 # Revocation, expiry and every other change reach each worker within this time.
 MEMORY_SECONDS = 2
 LAST_USED_PRECISION = timedelta(minutes=1)
+# Above the 20 scans a second that a hand scanner can make.
+MEMBER_PER_MINUTE = 3000
 _RANK: dict[str, int] = {Role.READONLY: 0, Role.EDITOR: 1, Role.MANAGER: 2}
 
 
@@ -37,6 +39,7 @@ class Caller:
         """A person calls as a key of their role would. That key is never stored."""
         organization = member.organization
         key = ApiKey(organization=organization, role=member.role, digest=f"member {member.pk}")
+        key.per_minute = MEMBER_PER_MINUTE
         return cls(key, organization, organization.id.hex, None, member)
 
     @property

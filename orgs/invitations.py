@@ -42,8 +42,13 @@ def address(text: str) -> str:
     return email
 
 
+def account_of(email: str) -> User | None:
+    """In any letter case, since an earlier release let staff store capitals."""
+    return User.objects.filter(username__iexact=email).order_by("is_staff", "pk").first()
+
+
 def check(organization: Organization, email: str) -> None:
-    if organization.members.filter(user__username=address(email)).exists():
+    if organization.members.filter(user__username__iexact=address(email)).exists():
         raise Conflict(f"{email} is a member already.")
     if organization.members.count() + waiting().filter(organization=organization).count() >= MOST_PEOPLE:
         raise Conflict(f"An organization has at most {MOST_PEOPLE:,} members and invitations.")
@@ -61,7 +66,7 @@ def issue(invitation: Invitation) -> str:
     invitation.save()
     url, role = f"{settings.BASE_URL}/console/invitation/{token}/", invitation.get_role_display().lower()
     letter = _LETTER.format(organization=organization, role=role, url=url, days=DAYS)
-    mail.queue(invitation.email, f"Join {organization} in Closient", letter)
+    mail.queue(invitation.email, f"Join {organization} in Closient", letter, invitation=invitation)
     return url
 
 
@@ -88,7 +93,7 @@ def accept(invitation: Invitation, user: User) -> Member:
     if not waiting().filter(pk=invitation.pk).delete()[0]:
         raise NotFound("This invitation has just been used or withdrawn.")
     if user.pk is None:
-        if User.objects.filter(username=user.username).exists():
+        if User.objects.filter(username__iexact=user.username).exists():
             raise Conflict("An account for this address has just been made. Open the link again.")
         user.save()
     return Member.objects.create(user=user, organization=invitation.organization, role=invitation.role)

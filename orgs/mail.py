@@ -9,7 +9,7 @@ from django.core.mail import EmailMessage
 from django.db import transaction
 from django.utils import timezone
 
-from orgs.models import Email
+from orgs.models import Email, Invitation
 
 logger = logging.getLogger(__name__)
 
@@ -19,11 +19,15 @@ RETRY_SECONDS = (10, 30, 120, 600, 1800, 3600, 3 * 3600, 6 * 3600, 12 * 3600)
 _LEASE = timedelta(minutes=3)
 
 
-def queue(to: str, subject: str, body: str, unsubscribe_url: str = "") -> None:
+def queue(
+    to: str, subject: str, body: str, unsubscribe_url: str = "", invitation: Invitation | None = None
+) -> None:
     """Without a mail server, nothing is queued."""
     if settings.SENDS_EMAIL:
         one_line = " ".join(subject.split())
-        Email.objects.create(to=to, subject=one_line, body=body, unsubscribe_url=unsubscribe_url)
+        Email.objects.create(
+            to=to, subject=one_line, body=body, unsubscribe_url=unsubscribe_url, invitation=invitation
+        )
 
 
 def send_one() -> bool:
@@ -37,9 +41,9 @@ def send_one() -> bool:
     except (OSError, ValueError) as error:
         is_last = email.attempts > len(RETRY_SECONDS) or _is_final(error)
         logger.warning("Email %s was not sent%s: %s", email.pk, ", and is given up" * is_last, error)
-        if not is_last:
-            row.update(next_attempt_at=timezone.now() + timedelta(seconds=RETRY_SECONDS[email.attempts - 1]))
-            return True
+        wait = None if is_last else timedelta(seconds=RETRY_SECONDS[email.attempts - 1])
+        row.update(next_attempt_at=wait and timezone.now() + wait, error=str(error))
+        return True
     row.delete()
     return True
 

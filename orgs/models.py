@@ -141,14 +141,21 @@ class Invitation(Identified):
 
 
 class Email(models.Model):
-    """A message that waits for the worker. It is removed once it is sent or given up."""
+    """A message that waits for the worker. It is removed once it is sent."""
 
     to = models.TextField()
     subject = models.TextField()
     body = models.TextField()
     unsubscribe_url = models.TextField(blank=True)
     attempts = models.IntegerField(default=0)
-    next_attempt_at = models.DateTimeField(default=timezone.now, db_index=True)
+    next_attempt_at = models.DateTimeField(
+        default=timezone.now,
+        db_index=True,
+        null=True,
+        help_text="Empty once the recipient is refused for good.",
+    )
+    error = models.TextField(blank=True, db_default="", help_text="Why the last try failed.")
+    invitation = models.OneToOneField(Invitation, models.CASCADE, null=True, related_name="letter")
 
     class Meta:
         default_permissions = ()

@@ -165,12 +165,12 @@ class Staff:
         )
 
     def decide(self, row, decision, **fields):
-        """Press a button on the row's page, and return the message that follows."""
-        page = self.client.post(self.url(row), {"decision": decision, **fields}, follow=True)
-        return " ".join(str(message) for message in page.context["messages"])
+        """Press a button on the row's page, confirm it if asked, and return the message that follows."""
+        page = self.client.post(self.url(row), {"decision": decision, "confirmed": "", **fields}, follow=True)
+        return " ".join(map(str, [*page.context["messages"], *page.context.get("lines", ())]))
 
     def verify_certificate(self, row):
-        return self.decide(row, "verify", **self.client.get(self.url(row)).context["decision_form"].initial)
+        return self.decide(row, "verify")
 
     def listed(self, path, **query):
         return list(self.client.get(path, query).context["cl"].result_list)

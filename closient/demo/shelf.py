@@ -61,4 +61,4 @@ def _certify(cast: Cast, code: str, *, days_left: int, checked: bool) -> None:
         GTIN, cast.brand.organization, programme, details | {"expiry_date": end}
     )
     if checked:
-        certificates.verify(certificate, cast.admin, certificates.fingerprint(certificate))
+        certificates.verify(certificate, cast.admin)

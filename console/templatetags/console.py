@@ -9,11 +9,14 @@ from closient.lib.web import ids
 from resolver.decisions import reasons
 from resolver.decisions.lots.ranges import LotEntry
 from resolver.goods.recalls import lines
+from resolver.goods.registry import serial_lists
 
 register = template.Library()
 register.filter("short", ids.short)
 register.filter("in_words", reasons.in_words)
 register.filter("name_of", lambda name: reasons.in_words([name]))
+register.filter("words", lambda text: text.split())
+register.filter("as_listed", serial_lists.as_listed)
 register.filter("spaced", lambda name: str(name).replace("_", " "))
 
 

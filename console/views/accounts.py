@@ -18,7 +18,7 @@ from closient.lib.web.ids import short
 from console.access import memberships, signed_in
 from console.forms import Form
 from console.pages import guarded, page
-from orgs import addresses, limits, mail
+from orgs import addresses, invitations, limits, mail
 
 RESETS_FROM_AN_ADDRESS = limits.Limit("password reset", 10, limits.HOUR)
 RESETS_OF_AN_ACCOUNT = limits.Limit("password reset of an account", 3, limits.HOUR)
@@ -32,7 +32,9 @@ class SignInForm(Form, auth_forms.AuthenticationForm):
     error_messages = dict.fromkeys(["invalid_login", "inactive"], "That address and password do not match.")
 
     def clean_username(self) -> str:
-        return str(self.cleaned_data["username"]).lower()
+        typed = str(self.cleaned_data["username"])
+        account = invitations.account_of(typed)
+        return account.username if account else typed.lower()
 
     def confirm_login_allowed(self, user: Any) -> None:
         if user.is_staff:
@@ -42,7 +44,7 @@ class SignInForm(Form, auth_forms.AuthenticationForm):
 class ResetForm(Form, auth_forms.PasswordResetForm):
     def get_users(self, email: str) -> Iterator[User]:
         return iter(
-            User.objects.filter(username=email.lower(), is_active=True, is_staff=False, is_superuser=False)
+            User.objects.filter(username__iexact=email, is_active=True, is_staff=False, is_superuser=False)
         )
 
     def send_mail(self, _subject: str, body: str, context: dict[str, Any], *_: Any, **__: Any) -> None:  # type: ignore[override]

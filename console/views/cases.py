@@ -1,6 +1,5 @@
 """The inbox of cases."""
 
-import re
 from datetime import date, timedelta
 from itertools import islice
 from typing import Any
@@ -11,11 +10,12 @@ from django.http import HttpResponse, HttpResponseBase, HttpResponseRedirect
 
 from closient.lib.web.errors import Invalid
 from closient.lib.web.failures import validated
+from closient.lib.web.ids import short
+from closient.lib.web.stale_pages import Seen
 from console.access import ACTION, FORM, READ, allow
 from console.forms import Barcode, Day, Form, Text, choice, handle
-from console.pages import ConsoleRequest, count, done, page, paged, url
+from console.pages import PAGE_SIZE, ConsoleRequest, count, done, page, paged, url
 from console.views.products import with_names
-from console.wording import for_people
 from orgs.models import Role
 from products.models import Product
 from resolver.cases import api, export, finding, schemas, timeline
@@ -23,6 +23,7 @@ from resolver.decisions import reasons
 from resolver.decisions.marks import CASE_STATUSES, OPEN
 from resolver.models import Case, Cause
 from resolver.overview import places
+from resolver.units import reading
 
 ANY = "any"
 MOST_PRINTED = 5000
@@ -72,7 +73,14 @@ def cases(request: ConsoleRequest) -> HttpResponse:
     named = with_names(rows.items)
     is_filtered = any(value for name, value in request.GET.items() if name != "page")
     return page(
-        request, "cases", form=form, rows=rows, named=named, is_filtered=is_filtered, decision=DecisionForm()
+        request,
+        "cases",
+        form=form,
+        rows=rows,
+        named=named,
+        is_filtered=is_filtered,
+        decision=DecisionForm(),
+        seen=_seen(rows.items),
     )
 
 
@@ -86,17 +94,19 @@ def download(request: ConsoleRequest) -> HttpResponseBase:
 
 @allow(Role.READONLY, READ)
 def case(request: ConsoleRequest, case_id: str) -> HttpResponse:
-    held = api.get_case(request, case_id)
-    product = Product.objects.filter(gtin=held["gtin"]).first()
-    drawing = places.drawing(held["timeline"])
+    held = api.own_case(request, case_id)
+    entries = timeline.of(held, timeline.known_until(held))
+    entries = timeline.with_shop_names(entries, request.auth.organization)
     return page(
         request,
         "case",
         case=held,
-        subject=product,
-        entries=held["timeline"],
+        verdict=held.serial and reading.read_one(held.key).judge(),
+        subject=Product.objects.filter(gtin=held.gtin).first(),
+        entries=entries,
         decision=DecisionForm(),
-        **drawing,
+        seen=_seen([held]),
+        **places.drawing(entries),
     )
 
 
@@ -115,7 +125,7 @@ def new_case(request: ConsoleRequest) -> HttpResponse:
     intro = (
         "Open one on any serial of yours, as after a test purchase. Nobody is warned until you confirm it."
     )
-    words = {"title": "Open a case", "intro": intro, "button": "Open the case"}
+    words: dict[str, Any] = {"title": "Open a case", "intro": intro, "button": "Open the case"}
     return handle(
         request, NewCaseForm, open_it, request.GET.dict(), "form", back=url(request, "cases"), **words
     )
@@ -126,6 +136,7 @@ def evidence(request: ConsoleRequest, case_id: str) -> HttpResponse:
     """A page to print."""
     held = api.own_case(request, case_id)
     entries = list(islice(timeline.whole(held), MOST_PRINTED + 1))
+    entries = timeline.with_shop_names(entries, request.auth.organization)
     return page(
         request,
         "evidence",
@@ -147,22 +158,47 @@ def export_evidence(request: ConsoleRequest, case_id: str) -> HttpResponseBase:
 def decide(request: ConsoleRequest) -> HttpResponse:
     """For the ticked cases of the inbox, whose filters are in the query, or for the one of a case's page."""
     ids, form = request.POST.getlist("ids"), DecisionForm(request.POST)
-    is_single = "single" in request.POST and len(ids) == 1 and re.fullmatch("[0-9A-Za-z]{22}", ids[0])
-    back = url(request, "case", ids[0]) if is_single else url(request, "cases", query=request.GET.dict())
-    decision = request.POST.get("decision")
-    try:
-        if not ids:
-            raise Invalid("ids", "Tick at least one case.")
-        if not form.is_valid() or (decision == "dismiss" and not form.cleaned_data["cause"]):
-            raise Invalid("cause", "To dismiss, choose why the alarm was false.")
-        if decision == "reopen" and is_single:
-            api.reopen_case(request, ids[0], validated(schemas.Noted, form.filled()))
-            return done(request, "The decision is taken back.", back)
-        reply = api.decide_cases(
-            request, validated(schemas.Decisions, form.filled() | {"ids": ids, "decision": decision})
-        )
-    except Invalid as refusal:
-        messages.error(request, for_people(refusal.message))
+    chosen = [api.own_case(request, case_id) for case_id in dict.fromkeys(ids[:PAGE_SIZE])]
+    single = chosen[0] if "single" in request.POST and len(chosen) == 1 else None
+    back = (
+        url(request, "case", short(single.pk)) if single else url(request, "cases", query=request.GET.dict())
+    )
+    if not chosen:
+        messages.error(request, "Tick at least one case.")
         return HttpResponseRedirect(back)
+    seen = _seen(chosen)
+    changes = seen.changes(request)
+    if form.is_valid() and not changes:
+        try:
+            return done(request, _decided(request, form, ids, is_single=bool(single)), back)
+        except Invalid as refusal:
+            form.refuse(refusal)
+    return page(
+        request,
+        "decide",
+        status=409 if changes else 422,
+        form=form,
+        case=single,
+        # Those that changed lose their tick, so that sending the form again leaves them alone.
+        chosen=[(row, name, not seen.has_changed(request, row)) for row, name in with_names(chosen)],
+        seen=seen,
+        changes=changes,
+        back=back,
+    )
+
+
+def _decided(request: ConsoleRequest, form: DecisionForm, ids: list[str], *, is_single: bool) -> str:
+    decision = request.POST.get("decision")
+    if decision == "dismiss" and not form.cleaned_data["cause"]:
+        raise Invalid("cause", "To dismiss, choose why the alarm was false.")
+    if decision == "reopen" and is_single:
+        api.reopen_case(request, ids[0], validated(schemas.Noted, form.filled()))
+        return "The decision is taken back."
+    wanted = validated(schemas.Decisions, form.filled() | {"ids": ids, "decision": decision})
+    reply = api.decide_cases(request, wanted)
     others = f" {reply['unchanged']:,} had that decision already." if reply["unchanged"] else ""
-    return done(request, f"{count(reply['decided'], 'case')} {decision}ed.{others}", back)
+    return f"{count(reply['decided'], 'case')} {decision}ed.{others}"
+
+
+def _seen(cases: list[Case]) -> Seen:
+    return Seen({case: timeline.standing(case) for case in cases})

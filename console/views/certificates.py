@@ -10,7 +10,7 @@ from certifications.models import Certification
 from closient.lib.web.failures import validated
 from closient.lib.web.ids import find, short
 from console.access import FORM, allow
-from console.forms import Changes, Day, Text, handle
+from console.forms import Day, Form, Text, handle
 from console.pages import ConsoleRequest, done, url
 from console.views.products import owned
 from orgs.models import Role
@@ -18,7 +18,7 @@ from orgs.models import Role
 _CHECKING = "Shoppers see it as your own statement until staff have checked it with its issuer."
 
 
-class CertificateForm(Changes):
+class CertificateForm(Form):
     certificate_number = Text("Number")
     issuing_body = Text("Issued by")
     valid_from = Day("Valid from")
@@ -29,16 +29,13 @@ class CertificateForm(Changes):
 
 
 class NewCertificateForm(CertificateForm):
-    code = forms.ModelChoiceField(
-        Certification.objects.order_by("label"),
-        label="Programme",
-        empty_label="Choose one",
-        to_field_name="code",
+    certification_id = forms.ModelChoiceField(
+        Certification.objects.order_by("label"), label="Programme", empty_label="Choose one"
     )
-    field_order = ["code"]
+    field_order = ["certification_id"]
 
-    def clean_code(self) -> str:
-        return str(self.cleaned_data["code"].code)
+    def clean_certification_id(self) -> str:
+        return short(self.cleaned_data["certification_id"].pk)
 
 
 @allow(Role.EDITOR, FORM)
@@ -65,7 +62,8 @@ def certificate(request: ConsoleRequest, gtin: str, certificate_id: str) -> Http
     product, back = owned(request, gtin), url(request, "product", gtin)
     held = find(certificates.of(product), certificate_id, "certificate")
     programme = short(held.certification_id)
-    if "remove" in request.POST:
+
+    def remove() -> HttpResponse:
         api.remove_certificate(request, gtin, programme)
         return done(request, "The certificate is removed.", back)
 
@@ -73,10 +71,17 @@ def certificate(request: ConsoleRequest, gtin: str, certificate_id: str) -> Http
         api.update_certificate(request, gtin, programme, validated(CertificateFields, form.changes()))
         return done(request, "The certificate is saved.", back)
 
-    words = {
-        "title": held.certification,
-        "intro": f"After a change: {_CHECKING}",
-        "button": "Save",
-        "removal": "Remove it",
-    }
-    return handle(request, CertificateForm, save, vars(held), "form", product=product, back=back, **words)
+    return handle(
+        request,
+        CertificateForm,
+        save,
+        vars(held),
+        shows={held: {"Status": held.status}},
+        remove=remove,
+        title=held.certification,
+        intro=f"After a change: {_CHECKING}",
+        button="Save",
+        removal="Remove it",
+        product=product,
+        back=back,
+    )

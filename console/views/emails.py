@@ -35,7 +35,16 @@ def choose(request: ConsoleRequest) -> HttpResponse:
     intro = f"Messages about {request.auth.organization} go to {request.member}."
     if not settings.SENDS_EMAIL:
         intro = "This server sends no email yet. Your choices will apply once its operator sets that up."
-    return handle(request, Choices, save, held, title="Your email", intro=intro, button="Save")
+    return handle(
+        request,
+        Choices,
+        save,
+        held,
+        shows={request.member: {}},
+        title="Your email",
+        intro=intro,
+        button="Save",
+    )
 
 
 # The signed link is the proof, and mail programs post to it directly.

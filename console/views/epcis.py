@@ -1,11 +1,14 @@
 """EPCIS files: see what one would do, confirm it, and follow its job."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpResponse, HttpResponseRedirect
 
 from closient.lib.web.errors import BadRequest, TooLarge
 from closient.lib.web.ids import find, short
+from closient.lib.web.stale_pages import Seen
 from console.access import FORM, READ, allow
 from console.forms import handle
 from console.models import Upload
@@ -37,6 +40,7 @@ def _in_words(report: Report) -> dict[str, object]:
         "report": report,
         "effects": list((+report.applied).items()),
         "left_out": [(what, _REASONS.get(reason, reason)) for what, reason in left_out],
+        "skipped_gtins": [(gtin, _REASONS.get(why, why)) for gtin, why in report.skipped_gtins.items()],
     }
 
 
@@ -54,22 +58,25 @@ def new_file(request: ConsoleRequest) -> HttpResponse:
         return HttpResponseRedirect(url(request, "capture", short(keep(request, form, KIND).pk)))
 
     intro = "XML or JSON from a packing line or a warehouse. Compress a large one with gzip."
-    words = {"title": "Upload an EPCIS file", "intro": intro, "button": "Read the file"}
+    words: dict[str, Any] = {"title": "Upload an EPCIS file", "intro": intro, "button": "Read the file"}
     return handle(request, FileForm, store, None, "form", back=url(request, "captures"), **words)
 
 
 @allow(Role.EDITOR, FORM)
 def file(request: ConsoleRequest, upload_id: str) -> HttpResponse:
     held = find(Upload.objects.filter(member=request.member, kind=KIND), upload_id, "upload, or it is done")
-    organization, document = request.auth.organization, bytes(held.content)
-    if request.method != "POST":
-        try:
-            report = captures.preview(organization, document)
-        except (BadRequest, TooLarge) as refusal:
-            messages.error(request, f"{held.name} cannot be read. {refusal.detail}")
-            return HttpResponseRedirect(url(request, "new_capture"))
-        return page(request, "capture", upload=held, told=_in_words(report))
+    document = bytes(held.content)
+    try:
+        report = captures.preview(request.auth.organization, document)
+    except (BadRequest, TooLarge) as refusal:
+        messages.error(request, f"{held.name} cannot be read. {refusal.detail}")
+        return HttpResponseRedirect(url(request, "new_capture"))
+    seen = Seen({None: {"Events with an effect": report.events_applied, "Moves": report.moved_examples}})
+    changes = seen.changes(request)
+    if request.method != "POST" or changes:
+        told, status = _in_words(report), 409 if changes else 200
+        return page(request, "capture", status=status, upload=held, told=told, seen=seen, changes=changes)
     with transaction.atomic():
-        captures.submit(organization, document, Capture.OnError.PROCEED)
+        captures.submit(request.auth, document, Capture.OnError.PROCEED, held.name)
         held.delete()
     return done(request, "The file is being applied. Reload to see how it went.", url(request, "captures"))

@@ -31,7 +31,7 @@ class OwnAccount(Form):
 def invitation(request: HttpRequest, token: str) -> HttpResponse:
     """The link never opens an existing account, since whoever invited may have seen it."""
     offer = invitations.find(token)
-    known = User.objects.filter(username=offer.email).first()
+    known = invitations.account_of(offer.email)
     user = known or User(username=offer.email, email=offer.email)
 
     def form(*sent: Any, **options: Any) -> Form:
@@ -43,7 +43,7 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
         if isinstance(form, NewAccount):
             form.save(commit=False).first_name = form.cleaned_data["name"]
         elif isinstance(form, OwnAccount) and not auth.authenticate(
-            request, username=offer.email, password=form.cleaned_data["password"]
+            request, username=user.username, password=form.cleaned_data["password"]
         ):
             raise Invalid("password", "That is not the password of this address.")
         invitations.accept(offer, user)

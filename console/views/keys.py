@@ -7,14 +7,14 @@ from django.http import HttpResponse
 
 from closient.lib.web.failures import validated
 from console.access import FORM, READ, allow
-from console.forms import Changes, Day, Text, choice, handle, only_once
+from console.forms import Day, Form, Text, choice, handle, only_once
 from console.pages import ConsoleRequest, done, page, paged, url
 from orgs import api
 from orgs.models import Role
 from orgs.schemas import KeyFields
 
 
-class KeyForm(Changes):
+class KeyForm(Form):
     name = Text("Name", "What uses it, such as a till or a packing line.", required=True)
     role = choice("Role", Role, help_text="A till needs an editor key to record scans.")
     expires_at = Day("Expires on", "At the start of that day, in UTC.")
@@ -59,7 +59,8 @@ def new_key(request: ConsoleRequest) -> HttpResponse:
 @allow(Role.MANAGER, FORM)
 def key(request: ConsoleRequest, key_id: str) -> HttpResponse:
     held, back = api.get_key(request, key_id), url(request, "keys")
-    if "remove" in request.POST:
+
+    def revoke() -> HttpResponse:
         api.revoke_key(request, key_id)
         return done(request, f"The key {held} is revoked.", back)
 
@@ -76,6 +77,8 @@ def key(request: ConsoleRequest, key_id: str) -> HttpResponse:
         _form(request),
         save,
         initial,
+        shows={held: {"Status": "revoked" if held.revoked_at else "in use"}},
+        remove=revoke,
         title=held,
         button="Save",
         removal="Revoke for good",

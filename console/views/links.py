@@ -8,7 +8,7 @@ from django.http import HttpResponse
 from closient.lib.web.failures import validated
 from closient.lib.web.ids import find
 from console.access import FORM, allow
-from console.forms import Changes, Text, choice, handle, only_once
+from console.forms import Form, Text, choice, handle, only_once
 from console.pages import ConsoleRequest, done, url
 from console.views.products import owned
 from orgs.models import Role
@@ -22,7 +22,7 @@ def _in_words(link_type: str) -> str:
     return "Product information page" if link_type == types.PIP else name
 
 
-class LinkForm(Changes):
+class LinkForm(Form):
     title = Text("Title", required=True)
     href = Text("Address", required=True)
     link_type = choice(
@@ -65,7 +65,8 @@ def link(request: ConsoleRequest, gtin: str, link_id: str) -> HttpResponse:
     product, back = owned(request, gtin), url(request, "product", gtin)
     registry = registries.of(product, request.auth.organization)
     held = find(Link.objects.filter(registry=registry.pk), link_id, "link")
-    if "remove" in request.POST:
+
+    def remove() -> HttpResponse:
         api.delete_link(request, gtin, link_id)
         return done(request, "The link is removed.", back)
 
@@ -73,5 +74,16 @@ def link(request: ConsoleRequest, gtin: str, link_id: str) -> HttpResponse:
         api.update_link(request, gtin, link_id, validated(api.LinkChanges, form.changes()))
         return done(request, "The link is saved.", back)
 
-    words = {"title": "Edit the link", "button": "Save", "removal": "Remove it"}
-    return handle(request, LinkForm, save, vars(held), "form", product=product, back=back, **words)
+    return handle(
+        request,
+        LinkForm,
+        save,
+        vars(held),
+        shows={held: {}},
+        remove=remove,
+        title="Edit the link",
+        button="Save",
+        removal="Remove it",
+        product=product,
+        back=back,
+    )

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.db.models import Model, QuerySet
+from django.http import HttpResponse, HttpResponseRedirect
 
 from closient.lib.web.errors import Invalid
 from closient.lib.web.failures import validated
 from closient.lib.web.ids import find
+from closient.lib.web.stale_pages import Facts, Seen
 from console.access import ACTION, FORM, READ, allow
 from console.forms import Search, choice
 from console.pages import ConsoleRequest, count, done, page, paged, url
@@ -66,17 +67,33 @@ def notices(request: ConsoleRequest) -> HttpResponse:
 @allow(Role.READONLY, READ, retailer=True)
 def notice(request: ConsoleRequest, notice_id: str) -> HttpResponse:
     held = api.get_notice(request, notice_id)
-    return page(request, "notice", notice=held, source=Source(held["source"]).label)
+    return page(
+        request,
+        "notice",
+        notice=held,
+        source=Source(held["source"]).label,
+        seen=Seen(_shown(request, notice_id)),
+    )
+
+
+def _shown(request: ConsoleRequest, notice_id: str) -> dict[Model | None, Facts]:
+    told = api.get_notice(request, notice_id)
+    facts = {"Decision": told["decision"], "Barcodes": told["gtins"], "Its lots": told["codes"]}
+    return {find(Notice.objects.all(), notice_id, "notice"): facts}
 
 
 @allow(Role.EDITOR, ACTION, retailer=True)
 def dismiss(request: ConsoleRequest, notice_id: str) -> HttpResponse:
+    if Seen(_shown(request, notice_id)).warn_if_stale(request):
+        return HttpResponseRedirect(url(request, "notice", notice_id))
     api.dismiss_notice(request, notice_id)
     return done(request, "The notice is dismissed. Your tills are not told of it.", url(request, "notices"))
 
 
 @allow(Role.EDITOR, ACTION, retailer=True)
 def reopen(request: ConsoleRequest, notice_id: str) -> HttpResponse:
+    if Seen(_shown(request, notice_id)).warn_if_stale(request):
+        return HttpResponseRedirect(url(request, "notice", notice_id))
     api.reopen_notice(request, notice_id)
     return done(request, "The notice is back in your inbox.", url(request, "notice", notice_id))
 
@@ -107,6 +124,7 @@ def adopt(request: ConsoleRequest, notice_id: str) -> HttpResponse:
         AdoptionForm,
         open_them,
         initial | {"gtins": held.gtins, "match": Match.ANY},
+        shows=_shown(request, notice_id),
         title="Adopt the notice",
         intro=f"Its lots read: “{held.codes[:1000] or 'none given'}”.{own_lots}",
         button="See what it covers",

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from closient.lib.web.ids import find
 from console.access import ACTION, FORM, allow
-from console.forms import Form, choice, handle
+from console.forms import Form, ask_first, choice, handle, only_once
 from console.pages import ConsoleRequest, done, page, url
 from orgs import invitations, limits, members
 from orgs.models import Invitation, Role
@@ -34,11 +34,15 @@ def people(request: ConsoleRequest) -> HttpResponse:
     organization = request.auth.organization
 
     def invite(form: InvitationForm) -> HttpResponse:
+        if invitations.waiting().filter(organization=organization, email__iexact=form.cleaned_data["email"]):
+            ask_first(request, ["This address is invited already. A new invitation ends the earlier link."])
+        only_once(request)
         limits.enforce(request, INVITING, organization.id.hex)
         offer = Invitation(organization=organization, sender=request.member, **form.cleaned_data)
         link = invitations.issue(offer)
         if settings.SENDS_EMAIL:
-            return done(request, f"An invitation is on its way to {offer}.", url(request, "people"))
+            told = f"The invitation to {offer} is queued. The list below shows whether it could be sent."
+            return done(request, told, url(request, "people"))
         intro = f"Pass this link on to {offer}. It works once, for {invitations.DAYS} days."
         return page(
             request, "secret", title="Invitation", intro=intro, secret=link, back=url(request, "people")
@@ -51,7 +55,8 @@ def people(request: ConsoleRequest) -> HttpResponse:
         {"role": Role.EDITOR},
         "people",
         members=organization.members.select_related("user"),
-        invitations=invitations.waiting().filter(organization=organization),
+        invitations=invitations.waiting().filter(organization=organization).select_related("letter"),
+        sends_email=settings.SENDS_EMAIL,
     )
 
 
@@ -59,19 +64,28 @@ def people(request: ConsoleRequest) -> HttpResponse:
 def person(request: ConsoleRequest, member_id: str) -> HttpResponse:
     member = find(request.auth.organization.members.all(), member_id, "member")
     back = url(request, "people")
+    onward = reverse("console:start") if member == request.member else back
 
     def save(form: RoleForm) -> HttpResponse:
-        if "remove" in request.POST:
-            members.remove(member)
-            message = f"{member} is no longer a member. Keys that they have seen work until you revoke them."
-        else:
-            members.set_role(member, form.cleaned_data["role"])
-            message = f"The role of {member} is saved."
-        return done(request, message, reverse("console:start") if member == request.member else back)
+        members.set_role(member, form.cleaned_data["role"])
+        return done(request, f"The role of {member} is saved.", onward)
 
-    removal = "Remove from the organization"
+    def remove() -> HttpResponse:
+        members.remove(member)
+        told = f"{member} is no longer a member. Keys that they have seen work until you revoke them."
+        return done(request, told, onward)
+
     return handle(
-        request, RoleForm, save, vars(member), title=member, button="Save", removal=removal, back=back
+        request,
+        RoleForm,
+        save,
+        vars(member),
+        shows={member: {}},
+        remove=remove,
+        title=member,
+        button="Save",
+        removal="Remove from the organization",
+        back=back,
     )
 
 
@@ -90,5 +104,13 @@ def leave(request: ConsoleRequest) -> HttpResponse:
 
     title, intro = f"Leave {request.auth.organization}", "You would need a new invitation to come back."
     return handle(
-        request, Form, go, title=title, intro=intro, button="Leave", is_grave=True, back=url(request, "home")
+        request,
+        Form,
+        go,
+        shows={request.member: {"Your role": request.member.get_role_display()}},
+        title=title,
+        intro=intro,
+        button="Leave",
+        is_grave=True,
+        back=url(request, "home"),
     )

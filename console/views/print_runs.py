@@ -124,5 +124,19 @@ def cancel(request: ConsoleRequest, run_id: str) -> HttpResponse:
     )
     title = f"Cancel run {run.number}"
     return handle(
-        request, CancelForm, block, title=title, intro=intro, button=title, is_grave=True, back=back
+        request,
+        CancelForm,
+        block,
+        shows={
+            run: {
+                "Downloads": [
+                    f"{one} by {one.actor}" for one in run.downloads.order_by("-id")[: api.DOWNLOADS_SHOWN]
+                ]
+            }
+        },
+        title=title,
+        intro=intro,
+        button=title,
+        is_grave=True,
+        back=back,
     )

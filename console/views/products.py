@@ -5,15 +5,16 @@ from uuid import UUID
 
 import pycountry
 from django import forms
-from django.http import HttpResponse, HttpResponseBase
+from django.http import HttpResponse, HttpResponseBase, HttpResponseRedirect
 
 from certifications import certificates
 from closient.gs1 import ScannedCode
 from closient.lib.web.errors import Conflict, Forbidden, Invalid
 from closient.lib.web.failures import validated
 from closient.lib.web.pagination import matching
+from closient.lib.web.stale_pages import Seen
 from console.access import ACTION, FORM, READ, allow
-from console.forms import Barcode, Changes, Form, Search, Text, choice, handle
+from console.forms import Barcode, Form, Search, Text, choice, handle
 from console.pages import ConsoleRequest, done, page, paged, url
 from orgs.callers import organization_name
 from orgs.models import Role
@@ -39,7 +40,7 @@ class NewProductForm(Form):
     brand = Text("Brand")
 
 
-class ProductForm(Changes):
+class ProductForm(Form):
     product_name = Text("Name")
     brand = Text("Brand")
     manufacturer = Text("Made by")
@@ -148,7 +149,7 @@ def product(request: ConsoleRequest, gtin: str) -> HttpResponse:
             Link.objects.filter(registry=registry.pk)[:MOST_SHOWN],
         )
         context["suggestions"] = [
-            (each, organization_name(each.organization_id.hex))
+            (each, organization_name(each.organization_id.hex), _seen(held, each))
             for each in suggestions.of(held, owner)[:MOST_SHOWN]
         ]
     return page(request, "product", product=held, **context)
@@ -167,6 +168,7 @@ def describe(request: ConsoleRequest, gtin: str) -> HttpResponse:
         ProductForm,
         save,
         vars(held),
+        shows={held: {}},
         title="Edit the product",
         product=held,
         button="Save",
@@ -189,6 +191,7 @@ def declare(request: ConsoleRequest, gtin: str) -> HttpResponse:
         AllergensForm,
         save,
         initial,
+        shows={held: {"Ingredients": held.ingredients}},
         title="Declare allergens",
         product=held,
         intro=intro,
@@ -197,9 +200,43 @@ def declare(request: ConsoleRequest, gtin: str) -> HttpResponse:
     )
 
 
+@allow(Role.MANAGER, FORM)
+def give_up(request: ConsoleRequest, gtin: str) -> HttpResponse:
+    held = owned(request, gtin)
+
+    def release(_: Form) -> HttpResponse:
+        claims_api.unclaim_product(request, gtin)
+        return done(request, f"{held} is no longer yours.", url(request, "products"))
+
+    intro = (
+        "It leaves your list, and another organization can claim it. Its links and certificates stop "
+        "showing, and its metadata is erased. Its scans, blocks and recalls stay."
+    )
+    return handle(
+        request,
+        Form,
+        release,
+        shows={held: {"Name": held.product_name, "Claim": held.get_claim_status_display()}},
+        title="Give the product up",
+        intro=intro,
+        button="Give it up",
+        is_grave=True,
+        product=held,
+        back=url(request, "product", gtin),
+    )
+
+
+def _seen(product: Product, suggestion: suggestions.Suggestion) -> Seen:
+    return Seen({product: {name.replace("_", " "): value for name, value in suggestion.current.items()}})
+
+
 @allow(Role.EDITOR, ACTION)
 def suggestion(request: ConsoleRequest, gtin: str, suggestion_id: UUID) -> HttpResponse:
     owner, is_accepted = request.auth.organization, "accept" in request.POST
+    held = owned(request, gtin)
+    named = [each for each in suggestions.of(held, owner) if each.id == suggestion_id]
+    if named and _seen(held, named[0]).warn_if_stale(request):
+        return HttpResponseRedirect(url(request, "product", gtin))
     decide = suggestions.accept if is_accepted else suggestions.refuse
     catalog.change(gtin, lambda record: decide(record, owner, suggestion_id))
     return done(

@@ -7,15 +7,15 @@ from django import forms
 from django.db.models import Count
 from django.http import HttpResponse
 
-from console.forms import Barcode, Changes, Day, Text, choice, handle
+from console.forms import Barcode, Day, Form, Text, choice, handle
 from console.pages import ConsoleRequest, page
 from products.models import Product
 from resolver.decisions.lots.meaning import Meaning, as_written, reading_of
 from resolver.decisions.lots.scope import Scope
 from resolver.decisions.packs import expiring, folded
-from resolver.goods.recalls import lines
+from resolver.goods.recalls import history, lines
 from resolver.goods.registry import registries
-from resolver.models import Match, Severity
+from resolver.models import Match, Recall, Severity
 
 MOST_CONFIRMED = 50
 _NOT_TYPED = ("csrfmiddlewaretoken", "as_written")
@@ -23,6 +23,8 @@ _NOT_TYPED = ("csrfmiddlewaretoken", "as_written")
 
 class Numbers(Text):
     """A list, one a line or with commas between."""
+
+    has_an_entry_a_line = True
 
     def prepare_value(self, value: Any) -> Any:
         return "\n".join(value) if isinstance(value, list) else value
@@ -35,7 +37,7 @@ class Numbers(Text):
         return [number.replace(" ", "") for number in numbers if number.strip()]
 
 
-class RecallForm(Changes):
+class RecallForm(Form):
     title = Text("Title", "Shoppers read this first.", required=True)
     lots = lines.LotsField(widget=forms.Textarea({"rows": 4, "spellcheck": "false"}))
     expiry_from = Day("Packs that expire from")
@@ -77,9 +79,8 @@ def handle_with_confirmation(
     **context: Any,
 ) -> HttpResponse:
     """Going back from the confirmation shows the form as it was typed."""
-    if "again" in request.POST:
-        return page(request, "form", form=form_class(request.POST), **context)
-    return handle(request, form_class, act, initial, **context)
+    is_going_back = "again" in request.POST
+    return handle(request, form_class, lambda form: None if is_going_back else act(form), initial, **context)
 
 
 def is_confirmed(request: ConsoleRequest) -> bool:
@@ -95,9 +96,16 @@ def as_confirmed(request: ConsoleRequest, stated: Mapping[str, Any]) -> dict[str
 
 
 def confirmation(
-    request: ConsoleRequest, by_gtin: Mapping[str, Mapping[str, Any]], product: Product | None = None
+    request: ConsoleRequest,
+    by_gtin: Mapping[str, Mapping[str, Any]],
+    product: Product | None = None,
+    changed: Recall | None = None,
 ) -> HttpResponse:
-    """Each GTIN has its recall's fields, checked. With no `product`, they are a retailer's withdrawals."""
+    """Each GTIN has its recall's fields, checked. With no `product`, they are a retailer's withdrawals.
+
+    `changed` is the recall that these fields will replace, if it is not a new one.
+    """
+    retailer = None if product else request.auth.organization.id
     meanings = {gtin: Meaning.of(stated["lots"]) for gtin, stated in by_gtin.items()}
     first = next(iter(by_gtin.values()))
     return page(
@@ -105,6 +113,13 @@ def confirmation(
         "recall_confirmation",
         product=product,
         first=first,
+        is_a_change=changed is not None,
+        differences=history.in_words(history.differences(changed, first)) if changed else [],
+        twins=[
+            twin
+            for gtin, stated in list(by_gtin.items())[:MOST_CONFIRMED]
+            for twin in history.twins(gtin, retailer, stated, changed.pk if changed else None)
+        ],
         parts=[(gtin, stated, meanings[gtin]) for gtin, stated in by_gtin.items()][:MOST_CONFIRMED],
         more_parts=max(len(by_gtin) - MOST_CONFIRMED, 0),
         is_in_doubt=any(meaning.is_in_doubt for meaning in meanings.values()),

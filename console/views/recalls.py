@@ -7,6 +7,7 @@ from django.http import HttpResponse, StreamingHttpResponse
 from closient.lib.web.failures import validated
 from closient.lib.web.ids import find, short
 from closient.lib.web.pagination import PageParams, matching
+from closient.lib.web.stale_pages import Facts
 from console.access import FORM, READ, allow
 from console.forms import Form, Search, Text, handle, only_once
 from console.pages import ConsoleRequest, done, page, paged, url
@@ -24,7 +25,7 @@ from console.views.serials import trusted
 from orgs.models import Role
 from products.models import Product
 from resolver.decisions.lots.meaning import Meaning
-from resolver.goods.recalls import api, audience, fields, schemas
+from resolver.goods.recalls import api, audience, fields, history, lines, schemas
 from resolver.models import Match, Recall, RecallStatus, Severity
 from resolver.scans import report_api
 
@@ -59,6 +60,7 @@ def recall(request: ConsoleRequest, recall_id: str) -> HttpResponse:
         names = {(organization.name, gln): name for gln, name in own.values_list("gln", "name")}
         shops = [(shop, names.get((shop["retailer"], shop["gln"]))) for shop in report["data"]]
         context |= {"report": report, "shops": shops}
+    context["events"] = [(event, history.in_words(event.changes)) for event in held["history"] or ()]
     return page(request, "recall", recall=held, meaning=Meaning.of(held["lots"]), **context)
 
 
@@ -124,14 +126,17 @@ def change(request: ConsoleRequest, recall_id: str) -> HttpResponse:
 
     def save(form: RecallForm) -> HttpResponse:
         changes = form.changes()
-        whole = fields.checked({name: getattr(held, name) for name in form.fields} | changes)
+        whole = fields.checked(
+            {name: getattr(held, name) for name in fields.RecallFields.model_fields} | changes
+        )
         is_in_doubt = Meaning.of(whole["lots"]).is_in_doubt
         if (_SCOPE & changes.keys() or is_in_doubt) and not is_confirmed(request):
-            return confirmation(request, {held.gtin: whole}, product)
+            return confirmation(request, {held.gtin: whole}, product, held)
         if is_in_doubt:
             changes["lots"] = as_confirmed(request, whole)["lots"]
         api.update_recall(request, recall_id, validated(schemas.RecallChanges, changes))
-        return done(request, f"The {_noun(held)} is saved.", back)
+        told = history.in_words(history.differences(held, {"lots": changes.get("lots", held.lots)}))
+        return done(request, ". ".join([f"The {_noun(held)} is saved", *told]) + ".", back)
 
     return handle_with_confirmation(
         request,
@@ -139,6 +144,7 @@ def change(request: ConsoleRequest, recall_id: str) -> HttpResponse:
         save,
         vars(held),
         product=product,
+        shows={held: {"Status": held.get_status_display()}},
         title=f"Change the {_noun(held)}",
         button="Continue",
         back=back,
@@ -155,6 +161,8 @@ def end(request: ConsoleRequest, recall_id: str) -> HttpResponse:
         api.update_recall(request, recall_id, body)
         return done(request, f"The {_noun(held)} has ended.", back)
 
+    scope = {name: getattr(held, name) for name in _SCOPE}
+    twins = history.twins(held.gtin, held.organization_id if held.private else None, scope, held.pk)
     shoppers = "" if held.private else ", and shoppers will see no warning"
     return handle(
         request,
@@ -162,11 +170,23 @@ def end(request: ConsoleRequest, recall_id: str) -> HttpResponse:
         terminate,
         title=f"End the {_noun(held)}",
         product=product,
-        intro=f"Tills will sell the packs of “{held}” again{shoppers}. This is final.",
+        intro=f"Tills will sell the packs of “{held}” again{shoppers}. This is final. {' '.join(twins)}",
+        shows={held: _covered(held)},
         button=f"End the {_noun(held)}",
         is_grave=True,
         back=back,
     )
+
+
+def _covered(held: Recall) -> Facts:
+    return {
+        "Status": held.get_status_display(),
+        "Lots": lines.write(held.lots).splitlines(),
+        "First expiry": held.expiry_from,
+        "Last expiry": held.expiry_to,
+        "Hazard": held.hazard,
+        "Shops": held.glns,
+    }
 
 
 def _noun(held: Recall) -> str:

@@ -1,8 +1,6 @@
 """A product's serials: registering, blocking and exempting them, and their format."""
 
-import re
 from dataclasses import asdict
-from typing import Any
 
 from django import forms
 from django.contrib import messages
@@ -11,15 +9,17 @@ from django.utils import timezone
 
 from closient.lib.web.errors import Invalid
 from closient.lib.web.failures import validated
+from closient.lib.web.pagination import matching
 from console.access import FORM, READ, allow
-from console.forms import Day, Form, Text, choice, handle
+from console.forms import Day, Form, Search, Text, ask_first, choice, handle
 from console.pages import ConsoleRequest, count, done, page, paged, url
 from console.views.products import owned
 from orgs.models import Role
 from products import catalog
 from products.models import Product
-from resolver.goods.registry import api, blocks, registries, schemas
-from resolver.models import BlockReason
+from resolver.goods.registry import api, blocks, issuing, registries, schemas, serial_lists
+from resolver.models import BlockReason, Registry
+from resolver.models.units import serial_in
 
 MOST_LOTS_SHOWN = 100
 _LOT = "Labels are printed by lot, and a recall names lots."
@@ -39,17 +39,14 @@ _CHARSETS = {
 
 class Serials(Text):
     def __init__(self, *, required: bool) -> None:
-        super().__init__("Serials", f"One a line, up to {schemas.MAX_SERIALS:,}.", rows=6, required=required)
-
-    def clean(self, value: Any) -> list[str]:
-        lines = [line.strip() for line in super().clean(value).splitlines() if line.strip()]
-        # Taken for one serial, a pasted list would block or register none of those that it names.
-        if several := next((line for line in lines if re.search(r"[,;] |\t", line)), None):
-            raise forms.ValidationError(f"Write one serial a line: “{several[:60]}” looks like several.")
-        return lines
+        advice = (
+            f"Up to {schemas.MAX_SERIALS:,}, one a line or with commas between. "
+            "Put double quotes around a serial that holds a comma or a space."
+        )
+        super().__init__("Serials", advice, rows=6, required=required)
 
 
-class LotFilter(Form):
+class Filters(Search):
     lot = Text("Lot")
 
 
@@ -93,9 +90,12 @@ def _warn_if_past(request: ConsoleRequest, form: Form) -> None:
 
 @allow(Role.READONLY, READ)
 def serials(request: ConsoleRequest, gtin: str) -> HttpResponse:
-    product, owner, form = owned(request, gtin), request.auth.organization, LotFilter(request.GET)
+    product, owner, form = owned(request, gtin), request.auth.organization, Filters(request.GET)
     registry = registries.of(product, owner)
-    rows = blocks.with_blocks(registry).filter(**form.filled() if form.is_valid() else {})
+    rows = blocks.with_blocks(registry).alias(serial_text=serial_in("key"))
+    rows = rows.filter(matching(form.words, "serial_text"))
+    if form.is_valid() and form.cleaned_data["lot"]:
+        rows = rows.filter(lot=form.cleaned_data["lot"])
     lots = blocks.standing_lot_blocks(registry).order_by("-blocked_at")[:MOST_LOTS_SHOWN]
     return page(
         request,
@@ -113,8 +113,11 @@ def register(request: ConsoleRequest, gtin: str) -> HttpResponse:
 
     def save(form: RegisterForm) -> HttpResponse:
         shared = form.filled()
-        items = [shared | {"serial": serial} for serial in shared.pop("serials")]
-        counts = api.register_serials(request, gtin, validated(schemas.NewSerials, {"serials": items}))
+        registry = registries.of(product, request.auth.organization)
+        items = [shared | {"serial": one} for one in serial_lists.read(shared.pop("serials"), registry)]
+        body = validated(schemas.NewSerials, {"serials": items})
+        ask_first(request, _first_few(list(map(str, issuing.moves(registry, body.issued())))))
+        counts = api.register_serials(request, gtin, body)
         _warn_if_past(request, form)
         told = (
             f"{counts['created']:,} new, {counts['updated']:,} updated and {counts['skipped']:,} unchanged."
@@ -135,10 +138,15 @@ def register(request: ConsoleRequest, gtin: str) -> HttpResponse:
 @allow(Role.EDITOR, FORM)
 def change(request: ConsoleRequest, gtin: str) -> HttpResponse:
     back, product = url(request, "serials", gtin), trusted(request, gtin)
+    registry = registries.of(product, request.auth.organization)
 
     def apply(form: ChangeForm) -> HttpResponse:
         named = form.filled()
         action = named.pop("change")
+        if "serials" in named:
+            named["serials"] = serial_lists.read(named["serials"], registry)
+        target = validated(schemas.Unblocking, named)
+        ask_first(request, _doubts(registry, target))
         if action in BlockReason.values:
             reply = api.block_serials(request, gtin, validated(schemas.Blocking, named | {"reason": action}))
         elif action == "unblock":
@@ -149,28 +157,67 @@ def change(request: ConsoleRequest, gtin: str) -> HttpResponse:
             route = api.exempt_serials if action == "exempt" else api.unexempt_serials
             reply = route(request, gtin, validated(schemas.SomeSerials, named))
         [(verb, number)] = reply.items()
-        if "lot" in named and verb == "blocked" and not number:
-            messages.error(request, "That changed no registered serial. Check the lot’s spelling.")
         lot = f"The lot {named['lot']} is {verb}. " if "lot" in named else ""
         return done(request, f"{lot}{count(number, 'serial')} {verb}.", back)
 
     intro = "A blocked unit is stopped at the till. An exempt one is never flagged by shoppers’ scans alone."
-    words = {"title": "Block or exempt serials", "intro": intro, "button": "Apply"}
-    return handle(request, ChangeForm, apply, request.GET.dict(), "form", product=product, back=back, **words)
+    return handle(
+        request,
+        ChangeForm,
+        apply,
+        request.GET.dict(),
+        shows={product: {"Latest blocks": blocks.latest(registry)}},
+        title="Block or exempt serials",
+        intro=intro,
+        button="Apply",
+        product=product,
+        back=back,
+    )
+
+
+def _doubts(registry: Registry, target: schemas.Unblocking) -> list[str]:
+    """A block on a mistyped serial or lot would leave the real packs on sale."""
+    advice = "Check the spelling. Only packs whose code matches will be affected."
+    if target.lot:
+        return (
+            []
+            if blocks.knows_lot(registry, target.lot)
+            else [f"No serial is in the lot {target.lot}. {advice}"]
+        )
+    lacking = serial_lists.lacking(registry, target.serials or [])
+    return [f"Your registry lacks {', '.join(_first_few(lacking))}. {advice}"] if lacking else []
+
+
+def _first_few(lines: list[str]) -> list[str]:
+    more = len(lines) - serial_lists.MOST_NAMED
+    return lines[: serial_lists.MOST_NAMED] + ([f"and {more:,} more"] if more > 0 else [])
 
 
 @allow(Role.EDITOR, FORM)
 def policy(request: ConsoleRequest, gtin: str) -> HttpResponse:
     product, back = owned(request, gtin), url(request, "serials", gtin)
-    held = registries.policy_of(registries.of(product, request.auth.organization))
+    registry = registries.of(product, request.auth.organization)
 
     def save(form: PolicyForm) -> HttpResponse:
-        api.put_serial_policy(request, gtin, validated(schemas.DeclaredPolicy, form.filled()))
+        body = validated(schemas.DeclaredPolicy, form.filled())
+        if breaking := issuing.count_breaking(registry, registries.checked(body.rules())):
+            warning = (
+                f"This format does not fit {count(breaking, 'registered serial')}. "
+                "Tills and shoppers would be warned about those packs, though they are genuine."
+            )
+            ask_first(request, [warning])
+        api.put_serial_policy(request, gtin, body)
         return done(request, "The serial format is saved.", back)
 
-    words = {
-        "title": "Serial format",
-        "intro": "A serial that does not fit is flagged at its first scan.",
-        "button": "Save",
-    }
-    return handle(request, PolicyForm, save, asdict(held), "form", product=product, back=back, **words)
+    return handle(
+        request,
+        PolicyForm,
+        save,
+        asdict(registries.policy_of(registry)),
+        shows={product: {}},
+        title="Serial format",
+        intro="A serial that does not fit is flagged at its first scan.",
+        button="Save",
+        product=product,
+        back=back,
+    )

@@ -57,7 +57,8 @@ def new_shop(request: ConsoleRequest) -> HttpResponse:
 @allow(Role.EDITOR, FORM, retailer=True)
 def shop(request: ConsoleRequest, gln: str) -> HttpResponse:
     held, back = api.get_shop(request, gln), url(request, "shops")
-    if "remove" in request.POST:
+
+    def remove() -> HttpResponse:
         api.delete_shop(request, gln)
         return done(request, f"{held} is removed.", back)
 
@@ -73,6 +74,8 @@ def shop(request: ConsoleRequest, gln: str) -> HttpResponse:
         ShopForm,
         save,
         vars(held) | {"country": held.stated_country},
+        shows={held: {}},
+        remove=remove,
         title=f"Shop {gln}",
         button="Save",
         removal="Remove it",

@@ -12,6 +12,7 @@ from closient.lib.tables import Options, TableError
 from closient.lib.tables.uploads import MAX_UPLOAD_BYTES
 from closient.lib.web.errors import Invalid, TooLarge
 from closient.lib.web.ids import find, short
+from closient.lib.web.stale_pages import Facts, Seen
 from console.access import FORM, allow
 from console.forms import Form, handle
 from console.models import Upload
@@ -108,7 +109,10 @@ def new_upload(request: ConsoleRequest, kind: str, gtin: str = "") -> HttpRespon
     def store(form: FileForm) -> HttpResponse:
         return HttpResponseRedirect(url(request, "upload", short(keep(request, form, kind, gtin).pk)))
 
-    words = {"title": KINDS[kind].title, "intro": f"An Excel or CSV file. {KINDS[kind].advice}"}
+    words: dict[str, Any] = {
+        "title": KINDS[kind].title,
+        "intro": f"An Excel or CSV file. {KINDS[kind].advice}",
+    }
     back = _page_of(request, kind, gtin)
     return handle(
         request, FileForm, store, None, "form", product=product, button="Read the file", back=back, **words
@@ -118,35 +122,45 @@ def new_upload(request: ConsoleRequest, kind: str, gtin: str = "") -> HttpRespon
 @allow(Role.EDITOR, FORM)
 def upload(request: ConsoleRequest, upload_id: str) -> HttpResponse:
     """The corrections are in the query, so that what is confirmed is what was shown."""
-    held = find(
-        Upload.objects.filter(member=request.member, kind__in=KINDS), upload_id, "upload, or it is done"
-    )
-    kind, is_confirmed = KINDS[held.kind], request.method == "POST"
+    held = find(Upload.objects.filter(member=request.member, kind__in=KINDS), upload_id, "upload")
+    kind = KINDS[held.kind]
+    context: dict[str, Any] = {"upload": held, "kind": kind, "back": _page_of(request, held.kind, held.gtin)}
+    if held.result:
+        return page(request, "upload", report=held.result, **context)
     chosen = dict(zip(request.GET.getlist("heading"), request.GET.getlist("field"), strict=False))
     chosen = {heading: field for heading, field in chosen.items() if heading and field != "auto"}
     encoding = request.GET.get("encoding", "")
-    context: dict[str, Any] = {"upload": held, "kind": kind, "encodings": ENCODINGS, "encoding": encoding}
-    context["back"] = _page_of(request, held.kind, held.gtin)
+    context |= {"encodings": ENCODINGS, "encoding": encoding}
     context["another"] = _page_of(request, f"import_{held.kind}", held.gtin)
     # If the corrections are refused, they are shown again as they were sent.
     sent = request.GET.getlist("heading")
     context["columns"] = [(heading, "", chosen.get(heading, "auto")) for heading in sent if len(sent) > 1]
     try:
         options = Options.parse(orjson.dumps(chosen).decode(), encoding)
-        report = kind.run(held, request.auth, not is_confirmed, options)
+        report = kind.run(held, request.auth, True, options)
+        seen = Seen({None: _outcome(report)})
+        changes = seen.changes(request)
+        if request.method == "POST" and not changes:
+            result = kind.run(held, request.auth, False, options)
+            Upload.objects.filter(pk=held.pk, result__isnull=True).update(result=result, content=b"")
+            return HttpResponseRedirect(request.path)
     except TableError as error:
         return page(request, "upload", status=422, fault=for_people(str(error)), **context)
     except Invalid as refusal:
         return page(request, "upload", status=422, fault=for_people(refusal.message), **context)
-    if is_confirmed:
-        held.delete()
     meanings = [*report["columns"].items(), *((heading, "") for heading in report["ignored_columns"])]
     context["columns"] = [
         (heading, field, chosen.get(heading, "auto")) for heading, field in meanings[:MOST_COLUMNS_SHOWN]
     ]
     shown = list(dict.fromkeys(name for row in report["preview"] for name in row))
     preview = [[row.get(name) for name in shown] for row in report["preview"]]
-    return page(request, "upload", report=report, shown=shown, preview=preview, **context)
+    context |= {"seen": seen, "changes": changes, "shown": shown, "preview": preview}
+    return page(request, "upload", status=409 if changes else 200, report=report, **context)
+
+
+def _outcome(report: dict[str, Any]) -> Facts:
+    counts = {f"The number of rows {name}": report[name] for name in ("created", "updated", "skipped")}
+    return counts | {"Notes": [note["message"] for note in report["notes"]]}
 
 
 def _page_of(request: ConsoleRequest, name: str, gtin: str) -> str:

@@ -5,14 +5,17 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.contrib.auth.models import User
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest
 from unfold.widgets import UnfoldAdminSelectWidget
 
+from closient.gs1 import Gtin
 from closient.lib.web.admin import CappedPaginator, ReadOnlyInline, outside_link
 from closient.lib.web.decisions import DecisionAdmin, DecisionForm, staff_actor
 from closient.lib.web.errors import Invalid
-from orgs.models import Organization
+from closient.lib.web.stale_pages import Facts
+from orgs.models import CompanyPrefix, Organization
 from products import allergens, catalog, claims, fields, reports
 from products.labels import ALLERGENS
 from products.models import Claim, ClaimEvent, ClaimReport, ClaimStatus, Product
@@ -40,6 +43,12 @@ class ClaimForm(DecisionForm):
     )
 
 
+def _with_open_reports(products: QuerySet[Product]) -> QuerySet[Product]:
+    still_open = ClaimReport.objects.filter(product=OuterRef("pk"), closed_at=None).order_by()
+    counted = still_open.values("product").annotate(count=Count("*")).values("count")
+    return products.select_related("owner").annotate(open_reports=Coalesce(Subquery(counted), 0))
+
+
 @admin.register(Product)
 class ProductAdmin(DecisionAdmin):
     list_display = ["gtin", "product_name", "brand", "owner", "claim_status", "data_source"]
@@ -50,9 +59,9 @@ class ProductAdmin(DecisionAdmin):
     paginator = CappedPaginator
     show_full_result_count = False
     inlines = [ClaimReportInline, ClaimEventInline]
-    readonly_fields = ["allergens_shown"]
+    readonly_fields = ["prefix_holders", "allergens_shown"]
     fieldsets = [
-        ("Claim", {"fields": ["gtin", "owner", "claim_status", "claimed_at"]}),
+        ("Claim", {"fields": ["gtin", "owner", "claim_status", "claimed_at", "prefix_holders"]}),
         ("Label", {"fields": [*list(fields.BLANK)[:10], *fields.DECLARED, "allergens_shown"]}),
         (
             "Measures and classification",
@@ -76,6 +85,36 @@ class ProductAdmin(DecisionAdmin):
         "close_reports": "Close its reports",
     }
     list_decisions = ("verify", "reject")
+    grave_decisions = ("reject",)
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Product]:
+        return _with_open_reports(Product.objects.all())
+
+    @admin.display(description="Its GS1 prefix is held by")
+    def prefix_holders(self, product: Product) -> str:
+        prefixes = CompanyPrefix.objects.filter(digits__in=Gtin(product.gtin).prefix_candidates())
+        holders = [f"{one.organization} ({one.digits})" for one in prefixes.select_related("organization")]
+        return ", ".join(holders) or "Nobody on this server"
+
+    def facts(self, row: Any) -> Facts:
+        return {
+            "Owner": row.owner,
+            "Claim": row.get_claim_status_display(),
+            "Claimed at": row.claimed_at and f"{row.claimed_at:%Y-%m-%d %H:%M:%S.%f}",
+            # Every decision closes them.
+            "Open reports": row.open_reports,
+        }
+
+    def losses(self, row: Product, decision: str) -> list[str]:
+        if decision != "reject" or row.owner is None:
+            return []
+        said = row.contributions.filter(voice=row.owner.id.hex).values_list("values", flat=True).first() or {}
+        named = ", ".join(name.replace("_", " ") for name, value in said.items() if fields.is_filled(value))
+        return [
+            f"{row.owner} loses {row}, and cannot claim it again. What it entered is erased: "
+            f"{named or 'nothing'}. Its metadata is erased too, and its blocks and serials stop counting.",
+            f"The GS1 prefix of {row.gtin} is held by: {self.prefix_holders(row)}.",
+        ]
 
     @admin.display(description="Allergens shown")
     def allergens_shown(self, product: Product) -> str:
@@ -116,8 +155,7 @@ class ClaimQueueAdmin(ProductAdmin):
     list_filter = ["claim_status"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Product]:
-        still_open = Count("claim_reports", filter=Q(claim_reports__closed_at=None))
-        return ProductQuerySet(Claim).to_review().annotate(open_reports=still_open)
+        return _with_open_reports(ProductQuerySet(Claim).to_review())
 
     def open_reports(self, claim: Any) -> int:
         return int(claim.open_reports)

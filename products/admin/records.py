@@ -8,6 +8,7 @@ from django.http import HttpRequest
 
 from closient.lib.web.admin import CappedPaginator, LargeTableAdmin, StaffAdmin, admin_link, outside_link
 from closient.lib.web.decisions import DecisionAdmin
+from closient.lib.web.stale_pages import Facts
 from orgs.callers import organization_name
 from products import catalog, reports
 from products.models import ClaimEvent, ClaimReport, Contribution, DataSource, Substance
@@ -46,6 +47,9 @@ class ClaimReportAdmin(DecisionAdmin):
     def evidence(self, report: ClaimReport) -> str:
         return outside_link(report.supporting_url)
 
+    def facts(self, row: ClaimReport) -> Facts:
+        return {"Status": "closed" if row.closed_at else "open"}
+
     def open_decisions(self, row: ClaimReport) -> list[str]:
         return [] if row.closed_at else ["close"]
 
@@ -70,6 +74,13 @@ class ContributionAdmin(DecisionAdmin):
     show_full_result_count = False
     fields = readonly_fields = ("product", "source", "values", "updated_at")
     decisions = {"strike": "Strike these values out"}
+    grave_decisions = ("strike",)
+
+    def facts(self, row: Contribution) -> Facts:
+        return {"Values": [f"{name}: {value}" for name, value in row.values.items()]}
+
+    def losses(self, row: Contribution, decision: str) -> list[str]:
+        return [f"All that {self.source(row)} said about {row.product} is erased: {', '.join(row.values)}."]
 
     def source(self, contribution: Contribution) -> str:
         voice = contribution.voice

@@ -11,6 +11,7 @@ from unfold.widgets import UnfoldAdminSelectWidget
 from closient.lib.web.admin import CappedPaginator, admin_link
 from closient.lib.web.decisions import DecisionAdmin, DecisionForm, staff_actor
 from closient.lib.web.errors import Invalid
+from closient.lib.web.stale_pages import Facts
 from products.models import Product
 from resolver.admin.once import once
 from resolver.admin.units import UnitKeyedAdmin
@@ -42,6 +43,10 @@ class AnomalyFilter(admin.SimpleListFilter):
         return queryset.filter(types__contains=[self.value()]) if self.value() else queryset
 
 
+def _timeline(case: Case) -> list[timeline.Entry]:
+    return timeline.with_shop_names(timeline.of(case), None)
+
+
 @admin.register(Case)
 class CaseAdmin(DecisionAdmin, UnitKeyedAdmin):
     list_display = ["opened_at", "gtin", "serial", "status", "anomaly_types", "organization"]
@@ -66,6 +71,8 @@ class CaseAdmin(DecisionAdmin, UnitKeyedAdmin):
         "reopen": "Take the decision back",
     }
 
+    grave_decisions = ("confirm",)
+
     def anomaly_types(self, case: Case) -> str:
         return reasons.in_words(case.types)
 
@@ -76,11 +83,14 @@ class CaseAdmin(DecisionAdmin, UnitKeyedAdmin):
 
     @once
     def places(self, case: Case) -> str:
-        return render_to_string("admin/resolver/places.html", places.drawing(timeline.of(case)))
+        return render_to_string("admin/resolver/places.html", places.drawing(_timeline(case)))
 
     @once
     def timeline(self, case: Case) -> str:
-        return render_to_string("admin/resolver/timeline.html", {"entries": timeline.of(case)})
+        return render_to_string("admin/resolver/timeline.html", {"entries": _timeline(case)})
+
+    def facts(self, row: Case) -> Facts:
+        return timeline.standing(row)
 
     def open_decisions(self, row: Case) -> list[str]:
         undo = ["reopen"] if row.status in (CONFIRMED, DISMISSED) else []

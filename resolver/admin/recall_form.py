@@ -31,12 +31,6 @@ class RecallForm(forms.ModelForm[Recall]):
             **dict.fromkeys(["description", "hazard", "remedy"], UnfoldAdminTextareaWidget({"rows": 3})),
         }
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        # So that a page left open does not undo what someone else has changed since.
-        for field in self.fields.values():
-            field.show_hidden_initial = True
-
     def clean_gtin(self) -> str:
         try:
             return str(Gtin.parse(self.cleaned_data["gtin"]))

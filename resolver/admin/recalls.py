@@ -12,10 +12,11 @@ from unfold.widgets import UnfoldBooleanWidget
 from closient.lib.web.admin import CappedPaginator, admin_link
 from closient.lib.web.decisions import DecisionAdmin, DecisionForm, staff_actor
 from closient.lib.web.errors import Problem
+from closient.lib.web.stale_pages import Facts
 from products.models import Product
 from resolver.admin.once import once
 from resolver.admin.recall_form import RecallForm
-from resolver.goods.recalls import editing, lines
+from resolver.goods.recalls import editing, history, lines
 from resolver.models import Recall, RecallStatus
 
 _NOTICE = ["title", "severity", "hazard", "remedy", "description", "public_url", "recall_date"]
@@ -97,7 +98,7 @@ class RecallAdmin(DecisionAdmin):
 
     @once
     def history(self, recall: Recall) -> str:
-        events = [(event, _in_words(event.changes)) for event in recall.events.order_by("id")]
+        events = [(event, history.in_words(event.changes)) for event in recall.events.order_by("id")]
         return render_to_string("admin/resolver/recall_history.html", {"events": events})
 
     def change_view(self, request: HttpRequest, object_id: str, **options: Any) -> HttpResponse:
@@ -121,17 +122,11 @@ class RecallAdmin(DecisionAdmin):
         else:
             recall.pk = editing.open_recall(recall.gtin, None, actor, form.stated()).pk
 
+    def facts(self, row: Recall) -> Facts:
+        return {"Status": row.get_status_display()}
+
     def open_decisions(self, row: Recall) -> list[str]:
         return ["terminate"] if row.status == RecallStatus.ONGOING else []
 
     def decide(self, staff: User, row: Recall, decision: str, data: dict[str, Any]) -> None:
         editing.change(row, staff_actor(staff), {"status": RecallStatus.TERMINATED}, data["note"])
-
-
-def _in_words(changes: dict[str, dict[str, Any]]) -> list[str]:
-    lots = changes.get("lots", {})
-    return [
-        f"{name.replace('_', ' ')}: {change['old'] or 'blank'} → {change['new'] or 'blank'}"
-        for name, change in changes.items()
-        if name != "lots"
-    ] + [f"lots {how}: {', '.join(lines.write(which).splitlines())}" for how, which in lots.items() if which]

@@ -11,9 +11,10 @@ from unfold.widgets import UnfoldAdminTextareaWidget, UnfoldAdminTextInputWidget
 from closient.gs1 import MAX_VALUE_LENGTH
 from closient.lib.web.admin import CappedPaginator, admin_link
 from closient.lib.web.decisions import DecisionAdmin, DecisionForm
+from closient.lib.web.stale_pages import Facts
 from products import catalog
 from resolver.admin.once import once
-from resolver.goods.registry import blocks, registries
+from resolver.goods.registry import blocks, registries, serial_lists
 from resolver.models import Registry
 
 MOST_SHOWN = 200
@@ -42,6 +43,7 @@ class RegistryAdmin(DecisionAdmin):
     fields = readonly_fields = ("product", "organization", "standing", "blocked_lots", "blocked_serials")
     decision_form = LiftingForm
     decisions = {"unblock": "Lift those blocks", "strike_out": "Strike out all that it declared"}
+    grave_decisions = ("strike_out",)
 
     @once
     def product(self, registry: Registry) -> str:
@@ -65,6 +67,13 @@ class RegistryAdmin(DecisionAdmin):
         rows = registry.serials().exclude(blocked_reason="")[: MOST_SHOWN + 1]
         return _listed([f"{row.serial}: {row.blocked_reason}" for row in rows])
 
+    def facts(self, row: Registry) -> Facts:
+        return {"Standing": self.standing(row), "Latest blocks": blocks.latest(row)}
+
+    def losses(self, row: Registry, decision: str) -> list[str]:
+        told = f"Every block, confirmation, lot and date of {row.organization} for {row.gtin} stops counting."
+        return [told] if decision == "strike_out" else []
+
     def open_decisions(self, row: Registry) -> list[str]:
         return list(self.decisions) if _is_a_former_owners(row) else ["unblock"]
 
@@ -72,7 +81,7 @@ class RegistryAdmin(DecisionAdmin):
         if decision == "strike_out":
             registries.strike_out(row)
         else:
-            blocks.lift_for_staff(row, [line.strip() for line in data["serials"].splitlines()], data["lot"])
+            blocks.lift_for_staff(row, serial_lists.read(data["serials"], row), data["lot"])
 
 
 def _is_a_former_owners(registry: Registry) -> bool:

@@ -75,7 +75,7 @@ def capture_document(request: KeyedRequest) -> dict[str, Any]:
         )
     if request.headers.get("Content-Encoding", "").lower() not in ("", "identity", "gzip", "x-gzip"):
         raise UnsupportedMediaType("The only Content-Encoding is gzip.")
-    capture = captures.submit(request.auth.organization, request.read(), on_error, request.auth.shop)
+    capture = captures.submit(request.auth, request.read(), on_error)
     add_reply_headers(request, {"Location": f"{request.path}/{short(capture.id)}"})
     return schemas.job_of(capture)
 
@@ -87,7 +87,7 @@ def capture_event(request: KeyedRequest) -> dict[str, Any]:
     if request.content_type and not request.content_type.endswith(("json", "x-www-form-urlencoded")):
         raise UnsupportedMediaType("Send one event as application/json. XML goes to /capture.")
     event = _one_event(request.read(MOST_EVENT_BYTES + 1))
-    capture = captures.apply_event(request.auth.organization, event, request.auth.shop)
+    capture = captures.apply_event(request.auth, event)
     add_reply_headers(
         request, {"Location": f"{request.path.removesuffix('events')}capture/{short(capture.id)}"}
     )

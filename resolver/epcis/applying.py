@@ -48,6 +48,11 @@ def preview(file: IO[bytes], sender: Sender) -> Report:
             new = ledger.outstanding([task for task in batch if task.kept], sender)
             ledger.enter([task for task in new if task.event.is_declaration], sender)
             ledger.judge(new, sender)
+            commissioning = Commissioning(spool, sender, Backlog("epcis", sender.hex))
+            commissioning.rehearse(
+                [t for t in new if not (t.event.is_declaration or t.skipped == tasks.DECLARED)]
+            )
+            report.add_moves(commissioning.moves)
             counting.add_unreconciled(report, batch, spool)
         transaction.set_rollback(True)
     return report
@@ -69,10 +74,11 @@ def apply(file: IO[bytes], sender: Sender, report: Report, watcher: Watcher, *, 
             watcher.save(report)
         for events in tasks.batches(spool.events()):
             watcher.tick()
-            batch = timeouts.in_tries(
+            batch, moves = timeouts.in_tries(
                 partial(_write, events, spool, sender, backlog), reconciling.TRYING_SECONDS
             )
             backlog.keep()
+            report.add_moves(moves)
             spool.keep_for_later([task for task in batch if counting.must_wait(task)])
             counting.add_unreconciled(report, [task for task in batch if not counting.must_wait(task)], spool)
             report.position += len(events)
@@ -108,7 +114,10 @@ def _tasks(events: Sequence[Event], sender: Sender) -> list[Task]:
     return batch
 
 
-def _write(events: Sequence[Event], spool: Spool, sender: Sender, backlog: Backlog) -> list[Task]:
+def _write(
+    events: Sequence[Event], spool: Spool, sender: Sender, backlog: Backlog
+) -> tuple[list[Task], list[str]]:
+    """Returns the events' tasks, and the registered lots and dates that they changed."""
     # Or an event and its declaration, sent at one moment, could each miss the other.
     transaction_lock(f"epcis of {sender.hex}")
     batch = _tasks(events, sender)
@@ -123,4 +132,4 @@ def _write(events: Sequence[Event], spool: Spool, sender: Sender, backlog: Backl
     new = [task for task in new if not task.event.is_declaration]
     commissioning.apply(new)
     filing.file(new, spool, sender, backlog)
-    return batch
+    return batch, commissioning.moves

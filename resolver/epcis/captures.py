@@ -18,6 +18,7 @@ from django.utils import timezone
 
 from closient.lib.db.outages import is_outage
 from closient.lib.web.errors import BadRequest, Forbidden, Problem, RateLimited, TooLarge
+from orgs.callers import Caller
 from orgs.locations import Location
 from orgs.models import Organization
 from resolver.epcis import applying
@@ -47,26 +48,32 @@ def of(organization: Organization) -> QuerySet[Capture]:
     return Capture.objects.filter(organization=organization).defer("document").order_by("-created_at", "-id")
 
 
-def submit(
-    organization: Organization, document: bytes, on_error: str, shop: Location | None = None
-) -> Capture:
+def submit(caller: Caller, document: bytes, on_error: str, file_name: str = "") -> Capture:
     """Refuses what is not well-formed or is past a limit. Errors in its events are the job's."""
-    waiting = of(organization).filter(finished_at=None).aggregate(size=Sum(Length("document")))["size"]
+    waiting = of(caller.organization).filter(finished_at=None).aggregate(size=Sum(Length("document")))["size"]
     if (waiting or 0) > MOST_WAITING_BYTES:
         raise RateLimited("Over 1 GiB of your documents are waiting to be applied. Try again later.", 60)
     with _refusing():
         documents.check(io.BytesIO(document), LIMITS)
     packed = document if document.startswith(documents.GZIP_START) else gzip.compress(document, 1)
-    return Capture.objects.create(organization=organization, on_error=on_error, shop=shop, document=packed)
+    return Capture.objects.create(
+        organization=caller.organization,
+        sender=caller.actor,
+        file_name=file_name,
+        on_error=on_error,
+        shop=caller.shop,
+        document=packed,
+    )
 
 
-def apply_event(organization: Organization, event: dict[str, Any], shop: Location | None) -> Capture:
+def apply_event(caller: Caller, event: dict[str, Any]) -> Capture:
     """One event, applied before it returns. Its job is stored as finished."""
-    capture, report = Capture(organization=organization, on_error=Capture.OnError.ROLLBACK), Report()
+    organization, report = caller.organization, Report()
+    capture = Capture(organization=organization, sender=caller.actor, on_error=Capture.OnError.ROLLBACK)
     document = io.BytesIO(json.dumps({"epcisBody": {"eventList": [event]}}).encode())
     with _refusing():
         applying.apply(
-            document, Sender(organization, shop, capture.id), report, applying.Watcher(), proceed=False
+            document, Sender(organization, caller.shop, capture.id), report, applying.Watcher(), proceed=False
         )
     if report.errors:
         raise BadRequest(report.errors[0]["detail"].removeprefix("Event 1: "))

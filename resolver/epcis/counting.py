@@ -44,6 +44,7 @@ def must_wait(task: Task) -> bool:
 
 def add_unreconciled(report: Report, tasks: Sequence[Task], spool: Spool) -> None:
     for task in tasks:
+        report.add_skipped_gtins(task.refused_gtins)
         if task.skipped:
             report.skipped[task.skipped] += 1
         elif not task.event.is_declaration:
@@ -63,6 +64,7 @@ def add_reconciled(report: Report, tasks: Sequence[Task], spool: Spool, sender: 
     for event, effect in (*_blocked(tasks, spool, sender), *_lifted(tasks, spool, sender)):
         counts[event][effect] += 1
     for task in tasks:
+        report.add_skipped_gtins(task.refused_gtins)
         why_idle = "" if +counts[task.id] else _why_idle(task, spool, sender)
         _add(report, task, spool, counts[task.id], why_idle)
     _add_flagged(report, by_id, sender)

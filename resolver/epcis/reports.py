@@ -1,6 +1,7 @@
 """What a document did, or would do."""
 
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
@@ -28,6 +29,11 @@ class Report:
     # Sales and receivings whose decision is not `sell`.
     flagged: int = 0
     flagged_examples: list[dict[str, Any]] = field(default_factory=list)
+    # By GTIN, why events or EPCs that name it were skipped.
+    skipped_gtins: dict[str, str] = field(default_factory=dict)
+    # Registered serials that got another lot or date.
+    moved: int = 0
+    moved_examples: list[str] = field(default_factory=list)
     error_count: int = 0
     errors: list[dict[str, Any]] = field(default_factory=list)
 
@@ -37,7 +43,8 @@ class Report:
         return cls(**{name: Counter(value) if name in counters else value for name, value in stored.items()})  # type: ignore[arg-type]
 
     def clear(self) -> None:
-        vars(self).update(vars(Report()))
+        """For a job that starts again. It counts all else anew, but finds its moves made already."""
+        vars(self).update(vars(Report(moved=self.moved, moved_examples=self.moved_examples)))
 
     def add_flagged(self, event: int, scan: Sighting, verdict: Verdict) -> None:
         """A unit that was scanned inside a container is named by that container."""
@@ -47,6 +54,15 @@ class Report:
             reasons = [{"type": one.type, "description": one.description} for one in verdict.reasons]
             about = {"event": event, "kind": scan.kind, "gtin": scan.key.gtin, **which, "lot": verdict.lot}
             self.flagged_examples.append({**about, "decision": verdict.decision, "reasons": reasons})
+
+    def add_skipped_gtins(self, reasons: Mapping[str, str]) -> None:
+        for gtin, reason in reasons.items():
+            if len(self.skipped_gtins) < MOST_LISTED:
+                self.skipped_gtins.setdefault(gtin, reason)
+
+    def add_moves(self, moves: Sequence[str]) -> None:
+        self.moved += len(moves)
+        self.moved_examples += moves[: MOST_LISTED - len(self.moved_examples)]
 
     def add_error(self, detail: str, event: int | None = None, type: str = VALIDATION) -> None:
         """`event` is its number in the document, from 1."""
@@ -72,6 +88,10 @@ class Report:
             parts.append(
                 f"{self.without_lot} serials came with no lot, such as {self.without_lot_examples[0]}."
             )
+        if self.skipped_gtins:
+            parts.append(f"Skipped GTINs: {', '.join(self.skipped_gtins)}.")
+        if self.moved:
+            parts += [f"{self.moved} lots and dates of registered serials changed.", *self.moved_examples]
         if self.flagged:
             reasons = sorted({one["type"] for scan in self.flagged_examples for one in scan["reasons"]})
             parts.append(

@@ -30,6 +30,11 @@ class WithoutLot(Schema):
     examples: list[str] = Field(description="The first 100.")
 
 
+class Moves(Schema):
+    count: int
+    examples: list[str] = Field(description="The first 100, each with its old and new value.")
+
+
 class FlagReason(Schema):
     type: str
     description: str
@@ -63,6 +68,10 @@ class CaptureJob(Schema):
     applied: dict[str, int] = Field(description="Units and containers, by effect.")
     skipped: dict[str, int] = Field(description="Events, by reason.")
     skippedEpcs: dict[str, int] = Field(description="EPCs left out of events that applied, by reason.")
+    skippedGtins: dict[str, str] = Field(
+        description="The first 100 that you had no right to, with the reason."
+    )
+    movedSerials: Moves = Field(description="Lots and dates of registered serials that it changed.")
     serialsWithoutLot: WithoutLot
     flaggedScans: FlaggedScans
 
@@ -91,6 +100,8 @@ def job_of(capture: Capture) -> dict[str, Any]:
         "applied": +report.applied,
         "skipped": +report.skipped,
         "skippedEpcs": +report.skipped_epcs,
+        "skippedGtins": report.skipped_gtins,
+        "movedSerials": {"count": report.moved, "examples": report.moved_examples},
         "serialsWithoutLot": {"count": report.without_lot, "examples": report.without_lot_examples},
         "flaggedScans": {"count": report.flagged, "examples": report.flagged_examples},
     }

@@ -27,6 +27,7 @@ class Task:
     # What is not due: the number of keys by reason, and each effect and GTIN.
     refused: dict[str, int] = field(default_factory=dict)
     withheld: list[str] = field(default_factory=list)
+    refused_gtins: dict[str, str] = field(default_factory=dict)
     # Why the report counts the whole event as skipped, if it does.
     skipped: str = ""
     # Its id in the ledger.
@@ -69,6 +70,7 @@ def permitted(event: Event, sender: Sender) -> Task:
             # A sellable disposition rides along with most events, and is not worth a complaint.
             elif effect != LIFT:
                 task.refused[reason] = task.refused.get(reason, 0) + count
+                task.refused_gtins |= {gtin: reason} if gtin else {}
             if counted_as or sender.may_be_its_case(event, effect, gtin):
                 task.kept.setdefault(counted_as or effect, {})[gtin] = count
     if task.refused and task.due.keys() == {LIFT}:

@@ -16,6 +16,8 @@ class Capture(Identified):
         PROCEED = "proceed"
 
     organization = models.ForeignKey(Organization, models.CASCADE, db_index=False, related_name="+")
+    sender = models.TextField(blank=True, db_default="", help_text="The person or the key.")
+    file_name = models.TextField(blank=True, db_default="", help_text="If it came through the console.")
     on_error = models.TextField(choices=OnError)
     shop = models.JSONField(null=True, help_text="The GLN, latitude and longitude of the key that sent it.")
     document = models.BinaryField(help_text="In gzip. It is erased once the job has finished.")

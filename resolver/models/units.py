@@ -1,17 +1,27 @@
 from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Case, F, Q, When
 from django.db.models.expressions import Combinable
 from django.db.models.functions import Left, Substr
 
 from orgs.models import Organization
-from resolver.decisions.keys import FIRST_UNIT, GTIN_LENGTH, UnitKey, gtin_of, is_unit
+from resolver.decisions.keys import FIRST_UNIT, GTIN_LENGTH, UnitKey, gtin_of, is_unit, lot_key
 from resolver.decisions.sightings import KINDS
 
 
 def gtin_in(key: str | Combinable) -> Left:
     """`UnitKey.gtin`, in a query."""
     return Left(key, GTIN_LENGTH)
+
+
+def gtin_of_scan() -> Case:
+    """`Scan.gtin`, in a query."""
+    in_a_lots_key = Substr("unit_id", len(lot_key("", "")) + 1, GTIN_LENGTH)
+    return Case(
+        When(unit__lt=FIRST_UNIT, then=in_a_lots_key),
+        default=gtin_in("unit_id"),
+        output_field=models.TextField(),
+    )
 
 
 def serial_in(key: str) -> Substr:
@@ -100,7 +110,8 @@ class Scan(models.Model):
     batch_id = models.UUIDField(null=True)
     container = models.TextField(blank=True, db_default="", help_text="What was scanned, if not the unit.")
     is_derived = models.BooleanField(db_default=False, help_text="It follows from the supply chain's facts.")
-    alerted = models.BooleanField(help_text="The answer to this scan was not authentic.")
+    # See resolver.decisions.alerts.
+    alerted = models.BooleanField()
     # Blank for a shopper's, and for one that an earlier release stored.
     decision = models.TextField(blank=True, db_default="")
     reasons = models.TextField(blank=True, db_default="", help_text="Their types, with spaces between.")

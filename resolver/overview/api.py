@@ -18,6 +18,7 @@ from products.api.schemas import GtinText
 from products.models import Product
 from resolver.models import OwnerDay, PrintRun
 from resolver.overview.trends import DAYS
+from resolver.scans.schemas import ALERT
 
 router = Router()
 
@@ -35,7 +36,7 @@ class Period(Schema):
 
 class Counts(Schema):
     scans: int
-    alerts: int = Field(description="Scans whose answer was not `authentic`.")
+    alerts: int = Field(description=ALERT)
 
 
 class DayCounts(Counts):

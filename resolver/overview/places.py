@@ -16,6 +16,7 @@ MOST_PLACES = 30
 class Place:
     is_shopper: bool
     retailer: str
+    shop: str
     gln: str
     position: plot.Pair | None
     first_seen: datetime
@@ -55,7 +56,7 @@ def _places(timeline: list[dict[str, Any]]) -> list[Place]:
         spot = position and tuple(round(degrees, 2 if is_shopper else 3) for degrees in position)
         place = places.setdefault(
             (entry["actor"], entry["gln"] or spot),
-            Place(is_shopper, entry["actor"], entry["gln"], position, entry["at"]),
+            Place(is_shopper, entry["actor"], entry["shop"], entry["gln"], position, entry["at"]),
         )
         place.position = place.position or position
         place.scans += 1

@@ -29,10 +29,12 @@ from resolver.models.units import serial_in
 from resolver.scans import retractions, schemas, verifying
 from resolver.scans.inputs import MAX_EVENT_ID_LENGTH
 from resolver.scans.retractions import Selection
+from resolver.scans.schemas import ALERT
 from resolver.scans.shops.api import RETAILER
 
 router = Router()
 
+MAX_REASON_LENGTH = 1000
 Text = Annotated[str, Field(min_length=1, max_length=MAX_EVENT_ID_LENGTH), AfterValidator(storable)]
 
 
@@ -45,7 +47,7 @@ class ScanFilters(PageParams):
     lot: Text | None = Field(None, description="As it was scanned, or else as it is on record for the unit.")
     kind: Text | None = None
     decision: Literal["sell", "review", "stop"] | None = None
-    alerted: bool = Field(False, description="Only those whose answer was not `authentic`.")
+    alerted: bool = Field(False, description=f"Only alerts. {ALERT}")
     since: Moment | None = Field(None, description="By `scanned_at`. Both ends are included.")
     until: Moment | None = None
 
@@ -67,7 +69,7 @@ class OwnScan(Schema):
     event_id: str
     cancels: str
     batch_id: ShortId | None = Field(description="Null for a scan that was sent alone.")
-    alerted: bool = Field(description="Its answer was not `authentic`.")
+    alerted: bool = Field(description=ALERT)
     expiry: date | None
     quantity: Annotated[int, BeforeValidator(lambda count: 1 if count is None else count)]
     decision: Annotated[
@@ -96,7 +98,9 @@ class Retraction(ActingOrg):
     gln: GlnText | None = None
     since: Moment | None = Field(None, description="By `scanned_at`. Both ends are included.")
     until: Moment | None = None
-    reason: str | None = Field(None, max_length=1000, description="The brand reads it in each case.")
+    reason: str | None = Field(
+        None, max_length=MAX_REASON_LENGTH, description="The brand reads it in each case."
+    )
     dry_run: StrictBool | None = None
 
     @model_validator(mode="after")

@@ -4,8 +4,6 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from django.db.models import Q, QuerySet
-
 from closient.lib.db import sql
 from resolver.decisions.bans import NO_CAUTIONS
 from resolver.decisions.chain.facts import Fact
@@ -132,7 +130,7 @@ def _follow_scans(
             else:
                 missing.append(tracing.scan_of(unit.key, fact, via))
     surplus += [(key, number) for key, left in stored.items() for some in left.values() for number in some]
-    removed = removing.take_out(units, _numbered(surplus)) if surplus else []
+    removed = removing.take_out(units, removing.numbered(surplus)) if surplus else []
     new_scans = []
     for scan in missing:
         unit = units[scan.key]
@@ -153,13 +151,3 @@ def _voided(shipping: _Identity, found: Trace, facts: Sequence[Fact]) -> Fact | 
     )
     standing = [one.fact for one in found.scans]
     return next((fact for fact in own if fact not in standing), None)
-
-
-def _numbered(scans: Sequence[tuple[str, int]]) -> QuerySet[Scan]:
-    keys_by_number = defaultdict(list)
-    for key, number in scans:
-        keys_by_number[number].append(key)
-    wanted = Q(
-        *(Q(number=number, unit_id__in=keys) for number, keys in keys_by_number.items()), _connector=Q.OR
-    )
-    return Scan.objects.filter(wanted, unit_id__in={key for key, _ in scans})

@@ -19,7 +19,7 @@ from products.models import ClaimEvent
 from products.models.products import TRUSTED
 from resolver.decisions.keys import FIRST_UNIT
 from resolver.models import Scan, Watermark
-from resolver.models.units import gtin_in
+from resolver.models.units import gtin_of_scan
 from resolver.scans import invented, markets, rollups
 
 _ADD = """
@@ -65,26 +65,28 @@ def advance() -> bool:
         return False
     start = mark.owners_through or rollups.beginning(mark.through)
     end = min(start + rollups.SLICE, mark.through)
-    scans = Scan.objects.filter(received_at__gt=start, received_at__lte=end, unit__gte=FIRST_UNIT)
-    _add(_owned(scans))
+    arrived = Scan.objects.filter(received_at__gt=start, received_at__lte=end)
+    scans = arrived.filter(unit__gte=FIRST_UNIT)
+    _add(_owned(scans | arrived.filter(alerted=True)))
     invented.add(scans)
     markets.add(scans)
     Watermark.objects.update(owners_through=end)
     return end < mark.through
 
 
-def subtract(scans: Sequence[Scan]) -> None:
-    """In the transaction that deletes them."""
+def subtract(removed: Sequence[Scan], explained: Sequence[Scan]) -> None:
+    """As `rollups.subtract`."""
     transaction_lock(rollups.LOCK)
     through = Watermark.objects.values_list("owners_through", flat=True).first()
-    counted = [scan for scan in scans if through and scan.received_at <= through]
-    markets.list_again({scan.unit_id for scan in scans})
-    tenures = _tenures({scan.gtin for scan in counted})
+    markets.list_again({scan.unit_id for scan in removed})
+    changes = [(scan, scan.alerted, -1) for scan in (*removed, *explained)]
+    changes += [(scan, False, 1) for scan in explained]
+    tenures = _tenures({scan.gtin for scan, _, _ in changes})
     _add(
-        (tenure.owner, Group(s.gtin, s.scanned_at.date(), s.alerted, s.retailer_id, s.gln, s.lat, s.lon), -1)
-        for s in counted
+        (tenure.owner, Group(s.gtin, s.scanned_at.date(), alerted, s.retailer_id, s.gln, s.lat, s.lon), count)
+        for s, alerted, count in changes
         for tenure in tenures[s.gtin]
-        if tenure.start <= s.received_at < tenure.end
+        if rollups.is_counted(s, through) and tenure.start <= s.received_at < tenure.end
     )
 
 
@@ -99,8 +101,8 @@ def _owned(scans: QuerySet[Scan]) -> Iterator[tuple[UUID, Group, int]]:
                 shared[group.gtin, tenure].add(group)
     # Rarely, a product changed hands between two of a group's scans.
     for (gtin, tenure), split in shared.items():
-        held = scans.filter(
-            unit__key__startswith=gtin, received_at__gte=tenure.start, received_at__lt=tenure.end
+        held = scans.alias(of=gtin_of_scan()).filter(
+            of=gtin, received_at__gte=tenure.start, received_at__lt=tenure.end
         )
         yield from ((tenure.owner, group, count) for group, count, *_ in _grouped(held) if group in split)
 
@@ -108,7 +110,7 @@ def _owned(scans: QuerySet[Scan]) -> Iterator[tuple[UUID, Group, int]]:
 def _grouped(scans: QuerySet[Scan]) -> Iterator[tuple[Group, int, datetime, datetime]]:
     """Each group with its size, and its first and last arrival."""
     at_a_shop = Q(alerted=True, retailer__isnull=False)
-    scans = scans.annotate(product=gtin_in("unit_id"), day=TruncDate("scanned_at")).order_by()
+    scans = scans.annotate(product=gtin_of_scan(), day=TruncDate("scanned_at")).order_by()
     for wanted, shop in ((~at_a_shop, ()), (at_a_shop, ("retailer", "gln", "lat", "lon"))):
         groups = scans.filter(wanted).values_list("product", "day", "alerted", *shop)
         for *group, count, first, last in groups.annotate(

@@ -33,19 +33,31 @@ class Selection(NamedTuple):
     gln: str | None = None
     since: datetime | None = None
     until: datetime | None = None
+    kind: str = ""
+    # The key of what was scanned. For a case or a pallet, that takes in the units inside it.
+    key: str = ""
+    # It tells apart a unit's or a lot's own scans that are otherwise alike.
+    number: int | None = None
 
     def of_scans(self) -> Q:
-        return self._common("scanned_at") & (Q(event_id__in=self.event_ids) if self.event_ids else Q())
+        wanted = self._common("scanned_at") & (Q(event_id__in=self.event_ids) if self.event_ids else Q())
+        if not self.key:
+            return wanted
+        own = Q(unit_id=self.key, container="") & (Q() if self.number is None else Q(number=self.number))
+        return wanted & (own | Q(container=self.key))
 
     def of_facts(self) -> Q:
         events = [int(found[1]) for found in map(_FROM_EPCIS.fullmatch, self.event_ids) if found]
         by_id = Q(event=0, event_id__in=self.event_ids) | Q(event__in=events)
-        return self._common("at") & (by_id if self.event_ids else Q())
+        return (
+            self._common("at") & (by_id if self.event_ids else Q()) & (Q(key=self.key) if self.key else Q())
+        )
 
     def _common(self, time: str) -> Q:
         wanted = {
             "batch_id": self.batch_id,
             "gln": self.gln,
+            "kind": self.kind,
             f"{time}__gte": self.since,
             f"{time}__lte": self.until,
         }
@@ -69,7 +81,8 @@ def retract(retailer: Organization, selection: Selection, reason: str = "", *, d
     _delete_facts(
         ChainFact.objects.filter(selection.of_facts(), organization=retailer, kind__in=SCANS), backlog
     )
-    scans.filter(unit__lt=FIRST_UNIT).delete()
+    with transaction.atomic():
+        removing.uncount(removing.delete(scans.filter(unit__lt=FIRST_UNIT)))
     for part in chunks(sorted(set(filter(is_unit, keys))), UNITS_AT_ONCE):
         _retract_from(part, scans, retailer.name, reason, backlog)
         backlog.keep()

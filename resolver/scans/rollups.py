@@ -1,8 +1,8 @@
 """Counts each scan into its day exactly once, away from the scan path.
 
 A slice's counts and the watermark move in one transaction, so a crash repeats or loses nothing.
-The list of each case's shops moves with them. Scans with no serial are left out: only some are kept, and
-which ones would tell a brand of a retailer's own withdrawals.
+The list of each case's shops moves with them. A scan with no serial counts only if it is an alert. Only some
+of the others are kept, and which ones would tell a brand of a retailer's own withdrawals.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from django.db.models import Min
 from closient.lib.db import citus, sql
 from closient.lib.db.advisory import transaction_lock, try_transaction_lock
 from resolver.cases import shops
-from resolver.decisions.keys import FIRST_UNIT
+from resolver.decisions.keys import FIRST_UNIT, lot_key
 from resolver.models import Scan, Watermark
 
 SLICE = timedelta(minutes=10)
@@ -24,6 +24,7 @@ LAG = timedelta(seconds=2)
 # For a session whose transactions we are not allowed to see, such as another role's.
 BLIND_LAG = timedelta(minutes=15)
 LOCK = "roll up scans"
+_GTIN_STARTS_AT = f"CASE WHEN unit_id >= '{FIRST_UNIT}' THEN 1 ELSE {len(lot_key('', '')) + 1} END"
 _TICK = timedelta(microseconds=1)
 
 # A scan's received_at is its transaction's start, so any transaction still open may yet add one there.
@@ -40,9 +41,10 @@ _HORIZON = """
 
 _COUNT = f"""
     WITH slice AS (
-        SELECT left(unit_id, 14) AS gtin, (scanned_at AT TIME ZONE 'UTC')::date AS day,
+        SELECT substr(unit_id, {_GTIN_STARTS_AT}, 14) AS gtin, (scanned_at AT TIME ZONE 'UTC')::date AS day,
                count(*) AS scans, count(*) FILTER (WHERE alerted) AS alerts
-        FROM resolver_scan WHERE received_at > %s AND received_at <= %s AND unit_id >= '{FIRST_UNIT}'
+        FROM resolver_scan
+        WHERE received_at > %s AND received_at <= %s AND (unit_id >= '{FIRST_UNIT}' OR alerted)
         GROUP BY 1, 2
     ), by_product AS (
         INSERT INTO resolver_productday AS held (gtin, day, scans, alerts)
@@ -58,8 +60,8 @@ _COUNT = f"""
 
 _SUBTRACT = """
     WITH slice AS (
-        SELECT gtin, day, count(*) AS scans, count(*) FILTER (WHERE alerted) AS alerts
-        FROM json_to_recordset(%(scans)s) AS gone (gtin text, day date, alerted boolean) GROUP BY 1, 2
+        SELECT gtin, day, sum(scans) AS scans, sum(alerts) AS alerts
+        FROM json_to_recordset(%(scans)s) AS gone (gtin text, day date, scans int, alerts int) GROUP BY 1, 2
     ), by_product AS (
         UPDATE resolver_productday AS held
         SET scans = held.scans - slice.scans, alerts = held.alerts - slice.alerts
@@ -71,14 +73,25 @@ _SUBTRACT = """
 """
 
 
-def subtract(scans: Sequence[Scan]) -> None:
-    """In the transaction that deletes them. Until it ends, no slice is counted."""
+def subtract(removed: Sequence[Scan], explained: Sequence[Scan]) -> None:
+    """In the transaction that deletes the `removed`, and makes the `explained` alerts plain scans.
+
+    Until it ends, no slice is counted.
+    """
     transaction_lock(LOCK)
     through = watermark()
-    counted = [scan for scan in scans if through and scan.received_at <= through]
-    rows = [{"gtin": scan.gtin, "day": scan.scanned_at.date(), "alerted": scan.alerted} for scan in counted]
+    rows = [
+        {"gtin": scan.gtin, "day": scan.scanned_at.date(), "scans": gone, "alerts": int(scan.alerted)}
+        for scans, gone in ((removed, 1), (explained, 0))
+        for scan in scans
+        if is_counted(scan, through)
+    ]
     sql.rows(_SUBTRACT, scans=sql.json(rows))
-    shops.list_again({scan.unit_id for scan in scans})
+    shops.list_again({scan.unit_id for scan in removed})
+
+
+def is_counted(scan: Scan, through: datetime | None) -> bool:
+    return bool(through and scan.received_at <= through and (scan.serial or scan.alerted))
 
 
 def watermark() -> datetime | None:

@@ -31,6 +31,10 @@ ScanErrorCode = StrEnum(
     invalid_record invalid_scanned_at invalid_serial scanner_fault
     too_many_units unknown_container""",
 )
+ALERT = (
+    "An alert is a scan whose answer was not `authentic`, or that a till was told to stop for its date or "
+    "lot. A void is no alert, nor is a scan that a retraction has since explained."
+)
 
 
 class Exact(BaseModel):

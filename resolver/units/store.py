@@ -10,10 +10,10 @@ from django.db import transaction
 
 from closient.gs1 import DigitalLink
 from closient.lib.db import citus, sql
+from resolver.decisions.alerts import is_alert
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import Pack, dump_dates, expiring, load_dates
 from resolver.decisions.policy import Registration
-from resolver.decisions.reasons import AUTHENTIC
 from resolver.decisions.sightings import Sighting
 from resolver.decisions.verdict import Verdict
 from resolver.units import histories, reading
@@ -232,7 +232,7 @@ def _scan_row(number: int, scan: Sighting, verdict: Verdict) -> dict[str, Any]:
         "batch_id": scan.batch_id,
         "container": scan.container,
         "is_derived": scan.is_derived,
-        "alerted": verdict.status != AUTHENTIC,
+        "alerted": bool(verdict.reasons) and is_alert(scan.kind, (one.type for one in verdict.reasons)),
     }
     return row | (_of_a_retailer(scan, verdict) if scan.retailer else _OF_A_SHOPPER)
 

@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from tests.browser.visitors import CLEAN
 from tests.console.people import PASSWORD
 from tests.processes import wait_for
-from tests.things import gln, with_check_digit
+from tests.things import with_check_digit
 
 
 class Colleague:
@@ -115,23 +115,3 @@ def test_a_case_is_decided_and_a_lot_is_recalled(brand_person, live, visit):
     sam.fill({}, "Recall these packs")
     sam.sees("The recall is open")
     visit(f"/01/{gtin}/10/L27").sees("Warning: this item is recalled", gtin, "L27")
-
-
-def test_a_shop_scans_with_a_hand_scanner_and_a_photo(visit, live, brand):
-    sam = Colleague(visit, live, "--retailer")
-    sam.follow("Add a shop")
-    sam.fill({"GLN": gln(77), "Name": "High Street"}, "Add the shop")
-    sam.sees("High Street is added")
-    sam.follow("Scan here")
-    sam.sees("Scan with a hand scanner")
-    sam.visitor.scan_keys(f"01{brand.gtin}21CONSOLE1")
-    sam.sees("Sell")
-    sam.page.set_viewport_size({"width": 360, "height": 400})
-    sam.visitor.scan_photo(brand.label(serial=brand.report_stolen("CONSOLE2")))
-    expect(sam.page.get_by_role("heading", name="Stop")).to_be_in_viewport(ratio=1)
-    sam.sees("Stop")
-    sam.visitor.submit("void this sale")
-    sam.sees("Recorded: void")
-    expect(sam.page.get_by_label("Sale")).to_be_checked()
-    sam.open("Scans and alerts")
-    sam.sees("CONSOLE2")

@@ -2,6 +2,7 @@ import pytest
 
 from certifications.models import Certificate
 from tests.actors import day, ok, refused
+from tests.pages_as_drawn import Tab
 from tests.things import GTIN
 
 LIST = f"/certifications/api/v1/products/{GTIN}/certifications"
@@ -87,10 +88,10 @@ def test_metadata_and_unchanged_values_keep_it_verified(verified, owner):
 
 def test_staff_never_vouch_for_a_change_that_they_have_not_seen(certify, owner, staff):
     held, row = certify("USDA_ORGANIC"), Certificate.objects.get()
-    page = staff.client.get(staff.url(row))
-    assert "https://organic.ams.usda.gov/integrity/" in page.text
+    tab = Tab.at(staff.client, staff.url(row))
+    assert "https://organic.ams.usda.gov/integrity/" in tab.words
     owner.patch(f"{LIST}/{held['id']}", {"certificate_number": "Swapped"})
-    assert "Check it again" in staff.decide(row, "verify", **page.context["decision_form"].initial)
+    assert "Certificate number was empty, and is now “Swapped”" in tab.press("Mark verified").words
     assert ok(owner.get(LIST))[0]["verification_status"] == "unverified"
 
 

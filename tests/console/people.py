@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from closient.lib.web.ids import short
 from orgs.models import Member
+from tests.pages_as_drawn import Tab
 
 PASSWORD = "correct horse battery"
 _numbers = itertools.count(1)
@@ -33,6 +34,9 @@ class Person:
         reply = self.get(name, *arguments, **query)
         assert reply.status_code == 200
         return words(reply)
+
+    def opens(self, name, *arguments, **query):
+        return Tab(self.client, self.get(name, *arguments, **query))
 
     def post(self, page, *arguments, **fields):
         return self.client.post(self.url(page, *arguments), fields, follow=True)

@@ -27,7 +27,7 @@ RULES = {
     "readonly": """
         home products export_products product preview serials labels sheet label cases export_cases case
         recalls recall look_up shops till scans emails leave captures export_report notices notice
-        print_run evidence export_evidence
+        till_queue print_run evidence export_evidence
     """,
     "editor": """
         new_product import_products describe declare suggestion new_certificate certificate new_link link
@@ -35,7 +35,7 @@ RULES = {
         new_shop import_shops shop new_capture capture new_withdrawal adopt dismiss_notice reopen_notice
         run_sheet export_run cancel_run new_case
     """,
-    "manager": "retract people person withdraw keys new_key key webhooks webhook",
+    "manager": "give_up retract people person withdraw keys new_key key webhooks webhook",
 }
 RULE_OF = {name: rule for rule, names in RULES.items() for name in names.split()}
 # Recalls and notices are every retailer's business. The other pages name one organization's own row.

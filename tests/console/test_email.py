@@ -137,7 +137,20 @@ def test_a_failure_is_tried_again_unless_the_address_is_refused(db, server, work
     assert (message["Subject"], message.get_content().strip()) == ("Two lines", "Grüße")
     server.answer = "550 No such user"
     mail.queue("b@brand.example", "Hello", "")
-    assert (work(), Email.objects.count()) == ([], 0)
+    assert (work(), Email.objects.get().next_attempt_at) == ([], None)
+
+
+def test_the_people_page_shows_what_became_of_each_invitation(manager, server, work):
+    assert "Queued" in manager.does("people", email="typo@brand.example", role="editor")
+    server.answer = "550 5.1.1 No such user"
+    work()
+    server.answer = "250 OK"
+    manager.post("people", email="right@brand.example", role="editor")
+    work()
+    listed = manager.reads("people")
+    assert "right@brand.example Editor Sent" in listed
+    assert "typo@brand.example Editor Failed" in listed
+    assert "No such user" in listed
 
 
 def test_the_server_is_read_from_its_url(monkeypatch):

@@ -7,6 +7,7 @@ import uuid
 
 import pytest
 
+from certifications.models import Certification
 from closient.lib.web.ids import short
 from products import prefix_check
 from resolver.epcis import captures
@@ -35,12 +36,10 @@ def test_a_claim_that_is_not_trusted_says_why(manager, outsider):
 
 
 def test_an_edit_sends_only_what_was_changed(manager, owner, product):
-    owner.patch(product, {"brand": "Changed meanwhile"})
-    manager.post(
-        "describe", GTIN, product_name="Oatcakes", brand="", **{"initial-product_name": "Oat biscuits"}
-    )
+    owner.patch(product, {"brand": "Moor"})
+    manager.opens("describe", GTIN).press("Save", product_name="Oatcakes")
     record = ok(owner.get(product))
-    assert (record["product_name"], record["brand"]) == ("Oatcakes", "Changed meanwhile")
+    assert (record["product_name"], record["brand"]) == ("Oatcakes", "Moor")
     assert "Expected a URL" in manager.does("describe", GTIN, image_url="javascript:alert(1)")
 
 
@@ -59,7 +58,10 @@ def test_ticking_nothing_declares_nothing(manager, owner, product, ticked, found
 
 def test_certificates_links_and_suggestions(manager, owner, outsider, product, certify, shopper):
     certify("MSC")
-    assert "is added" in manager.does("new_certificate", GTIN, code="USDA_ORGANIC", expiration_date=day(5))
+    organic = Certification.objects.get(code="USDA_ORGANIC").pk
+    assert "is added" in manager.does(
+        "new_certificate", GTIN, certification_id=organic, expiration_date=day(5)
+    )
     assert "USDA Organic" in manager.reads("home")
     manager.post(
         "new_link", GTIN, title="Ours", href="https://brand.example/", link_type="gs1:pip", is_default="on"
@@ -100,11 +102,12 @@ def test_an_upload_is_shown_corrected_and_only_then_applied(manager, owner, regi
     assert "1 new, 0 updated, 0 unchanged or skipped, and 1 bad" in preview
     assert "Line 3 serial A serial is printable ASCII" in preview
     assert ok(owner.get(f"{registry}/serials"))["data"] == []
-    assert "Done" in words(manager.client.post(address))
+    assert "Done Of 2 rows: 1 new" in words(manager.client.post(address, follow=True))
     assert [(row["serial"], row["lot"]) for row in ok(owner.get(f"{registry}/serials"))["data"]] == [
         ("A1", "L1")
     ]
-    assert manager.client.post(address).status_code == 404
+    for reload in (manager.client.get, manager.client.post):
+        assert "Done Of 2 rows: 1 new" in words(reload(address))
 
 
 def test_many_cases_are_decided_under_the_persons_name(manager, owner, product, clone):

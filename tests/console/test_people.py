@@ -12,6 +12,7 @@ from django.utils import timezone
 from closient.lib.web.ids import short
 from orgs.models import Email, Invitation, Member, Organization
 from tests.console.people import PASSWORD, Person, words
+from tests.pages_as_drawn import Tab
 
 NEW = {"name": "Sam", "new_password1": PASSWORD, "new_password2": PASSWORD}
 
@@ -49,7 +50,11 @@ def test_a_bad_address_creates_no_organization(db):
 
 
 def test_an_invitation_expires_is_replaced_and_goes_with_its_sender(manager, owner):
-    first, second = invited(manager, "a@brand.example"), invited(manager, "a@brand.example")
+    first, asked = (
+        invited(manager, "a@brand.example"),
+        manager.opens("people").press("Invite", email="A@brand.example"),
+    )
+    second = link_in(asked.press("Invite anyway").words)
     assert [Client().get(link).status_code for link in (first, second)] == [404, 200]
     Invitation.objects.update(expires_at=timezone.now() - timedelta(seconds=1))
     assert Client().get(second).status_code == 404
@@ -95,9 +100,37 @@ def test_the_last_manager_stays(manager, owner):
 
 def test_sign_in_tells_nothing_and_is_throttled(manager):
     assert words(sign_in(manager.email, "wrong")) == words(sign_in("nobody@brand.example", "wrong"))
-    for _ in range(3):
-        sign_in(manager.email, "wrong")
+    for _ in range(4):
+        sign_in(manager.email.upper(), "wrong")
     assert sign_in(manager.email).status_code == 429
+
+
+def test_colleagues_wrong_passwords_lock_nobody_else_out_but_trying_every_account_does(manager):
+    for number in range(5):
+        sign_in("colleague@brand.example", "wrong")
+        sign_in(f"colleague{number}@brand.example", "wrong")
+    assert "Overview" in words(sign_in(manager.email))
+    for number in range(40):
+        sign_in(f"guess{number}@brand.example", "wrong")
+    assert sign_in(manager.email).status_code == 429
+
+
+def test_a_reload_makes_no_new_invitation(manager):
+    tab = manager.opens("people")
+    link = link_in(tab.press("Invite", email="a@brand.example").words)
+    assert "/console/invitation/" not in tab.press("Invite", email="a@brand.example").words
+    assert Client().get(link).status_code == 200
+
+
+@pytest.mark.parametrize("field", ["email", "username"])
+def test_a_member_has_one_address_in_any_letter_case(manager, staff, sends_email, field):
+    Tab.at(staff.client, staff.url(manager.member.user)).press("Save", **{field: "Robin@New.Example"})
+    for address in (manager.email, "ROBIN@new.example"):
+        Client().post("/console/password/forgotten/", {"email": address})
+    assert [letter.to for letter in Email.objects.all()] == ["robin@new.example"]
+    assert "Overview" in words(sign_in("robin@NEW.example"))
+    colleague = Tab.at(staff.client, staff.url(Person(manager.member).member.user))
+    assert "Another account has this" in colleague.press("Save", **{field: "ROBIN@new.example"}).words
 
 
 def test_a_reset_tells_nothing_works_once_and_is_throttled(manager, sends_email):

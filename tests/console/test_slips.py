@@ -23,9 +23,7 @@ LINK = {"title": "Ours", "href": "https://brand.example/", "link_type": "gs1:pip
         ("new_link", LINK | {"language": "french"}, "This is not written as expected."),
         ("policy", {"min_length": 9, "max_length": 3}, "“Shortest” is greater than “Longest”"),
         ("policy", {"min_length": 0, "max_length": 99}, "The least is 1. Longest The most is 20."),
-        ("change_serials", {"change": "exempt"}, "Give at least one."),
         ("change_serials", {"change": "stolen"}, "Give either serials or a lot."),
-        ("change_serials", {"change": "stolen", "serials": "A1, A2"}, "“A1, A2” looks like several"),
         ("mint", {"count": 1, "lot": "L1", "expiry": day(-2)}, "Tills would stop these packs"),
     ],
 )

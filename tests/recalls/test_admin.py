@@ -4,6 +4,7 @@ from django.contrib.auth.models import Permission, User
 from resolver.goods.recalls import editing
 from resolver.models import Recall
 from tests.actors import ok
+from tests.pages_as_drawn import Tab
 from tests.recalls.routes import API, UNCATALOGUED, url
 from tests.things import GTIN
 
@@ -14,9 +15,7 @@ NEW = {"gtin": UNCATALOGUED[1:], "title": "Glass", "severity": "UNKNOWN"}
 
 def form_of(staff, recall):
     """What a browser would send back from the page, untouched."""
-    form = staff.client.get(staff.url(recall)).context["adminform"].form
-    shown = {field.name: str(field.value() or "").replace("\n", "\r\n") for field in form}
-    return shown | {f"initial-{name}": value for name, value in shown.items()}
+    return Tab.at(staff.client, staff.url(recall)).values("Save").dict()
 
 
 def test_staff_recall_a_gtin_that_is_not_in_the_catalog(staff, outsider):
@@ -53,9 +52,11 @@ def test_the_limit_holds_for_staff_too(staff):
 
 def test_a_page_left_open_changes_only_what_was_typed(staff, owner, recall):
     opened = recall(lots=["L,1"], description="Two\nlines", expiry_to="2026-05-01")
-    form = form_of(staff, Recall.objects.get())
+    tab = Tab.at(staff.client, staff.url(Recall.objects.get()))
     ok(owner.patch(url(opened), {"lots": ["L,1", "L2"]}))
-    staff.client.post(staff.url(Recall.objects.get()), form | {"hazard": "<b>Cuts</b>", "reason": "By phone"})
+    warned = tab.press("Save", hazard="<b>Cuts</b>", reason="By phone")
+    assert "Lots: added “L2”" in warned.words
+    warned.press("Save")
     changed = ok(owner.get(url(opened)))
     assert changed["lots"] == ["L,1", "L2"]
     assert changed["history"][-1].items() >= {"actor": "Staff, admin", "note": "By phone"}.items()

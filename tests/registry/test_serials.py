@@ -40,9 +40,9 @@ def test_put_replaces_the_whole_policy(declare, owner, registry):
         "registry_complete": False,
         "max_shoppers": 25,
     }
-    assert (
-        declare(charset="gs1") == ok(owner.get(f"{registry}/serial-policy")) == defaults | {"charset": "gs1"}
-    )
+    saved = declare(charset="gs1")
+    assert declare(**saved) == saved == defaults | {"charset": "gs1", "nonconforming_serials": 0}
+    assert ok(owner.get(f"{registry}/serial-policy")) == defaults | {"charset": "gs1"}
 
 
 @pytest.mark.parametrize(

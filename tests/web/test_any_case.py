@@ -35,9 +35,24 @@ def test_every_kind_of_match_ignores_case(named, stored, sought):
 
 
 @pytest.mark.parametrize(
-    "sought", ["creme", "créme", "crè_e", "è%e", "".join(map(chr, range(0x100, 0x3000)))], ids=len
+    ("stored", "sought"),
+    [
+        ("CRÈME", "creme"),
+        ("creme", "CRÉME"),
+        ("Cre\u0300me", "crème"),
+        ("Łódź Smørrebrød", "lodz smorrebrod"),
+    ],
 )
-def test_accents_count_and_nothing_is_a_wildcard(named, sought):
+def test_a_search_ignores_accents(named, stored, sought):
+    wanted = named(stored)
+    named("Another")
+    assert list(Organization.objects.filter(name__icontains=sought)) == [wanted]
+
+
+@pytest.mark.parametrize(
+    "sought", ["crè_e", "è%e", "c.è", "^c", "[c]", "c\\w", "".join(map(chr, range(0x100, 0x400)))], ids=len
+)
+def test_nothing_is_a_wildcard(named, sought):
     named("CRÈME")
     assert not Organization.objects.filter(name__icontains=sought).exists()
 

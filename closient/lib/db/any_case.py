@@ -4,6 +4,8 @@ Django compares with UPPER, which under the locale C changes only a to z, and no
 on every server. So the other letters of the text sought are first brought to one case, on both sides.
 """
 
+import re
+import unicodedata
 from collections import defaultdict
 from functools import cache
 from typing import Any, ClassVar
@@ -12,6 +14,9 @@ from django.db.models import Func, Lookup, TextField, Value, lookups
 
 # No later plane of Unicode has letters with case.
 _CASED_PLANES = range(0x20000)
+_ACCENTS = "[\u0300-\u036f]"
+# Unicode does not take these apart into a letter and a mark.
+_STROKED = str.maketrans("ØŁĐĦ", "OLDH")
 
 
 def _capital(letter: str) -> str:
@@ -30,6 +35,21 @@ def _other_cases() -> dict[str, list[str]]:
         if not letter.isascii() and _folded(letter) != letter:
             others[_folded(letter)].append(letter)
     return dict(others)
+
+
+def _bare(letter: str) -> str:
+    """In one case and without its accent. An accent that stands alone gives the empty string."""
+    base = re.sub(_ACCENTS, "", unicodedata.normalize("NFD", letter))
+    return "".join(map(_folded, base if len(base) <= 1 else letter)).translate(_STROKED)
+
+
+@cache
+def _spellings() -> dict[str, str]:
+    spellings = defaultdict[str, str](str)
+    for letter in filter(str.isalpha, map(chr, _CASED_PLANES)):
+        if letter.lower() != letter.upper():
+            spellings[_bare(letter)] += letter
+    return dict(spellings)
 
 
 def _replacements(text: str) -> dict[str, str]:
@@ -65,9 +85,16 @@ class IExact(AnyCase):
     plain = lookups.IExact
 
 
-class IContains(AnyCase):
+class IContains(Lookup[Any]):
+    """Search uses it, so it ignores accents too. Each letter becomes the class of all its spellings."""
+
     lookup_name = "icontains"
-    plain = lookups.IContains
+    prepare_rhs = False
+
+    def as_sql(self, compiler: Any, connection: Any) -> Any:
+        letters = "".join(map(_bare, str(self.rhs)))
+        pattern = "".join(f"[{re.escape(_spellings().get(one, one))}]{_ACCENTS}*" for one in letters)
+        return compiler.compile(lookups.Regex(self.lhs, pattern))
 
 
 class IStartsWith(AnyCase):

@@ -27,12 +27,8 @@ for (const button of document.getElementsByName("decision")) {
   button.addEventListener("click", () => { button.form.elements.cause.required = button.value === "dismiss"; });
 }
 
-// On a small screen, a field's fault may be out of view, and a shop's answer may be pushed out by the focus.
+// On a small screen, a field's fault may be out of view.
 document.querySelector("form[method=post] :is(input, select, textarea)[aria-invalid=true]")?.focus();
-if (document.querySelector(".answer ~ #till")) {
-  document.getElementById("code").focus({ preventScroll: true });
-  scrollTo(0, 0);
-}
 
 // A confirmation is of what the page shows, so it waits until changed choices have been read again.
 for (const button of document.querySelectorAll("[data-stale-after]")) {

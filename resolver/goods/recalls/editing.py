@@ -1,12 +1,9 @@
 """Opening, changing and terminating a recall. Where there is no organization, staff are acting."""
 
-import json
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 from django.db import transaction
-from pydantic_core import to_jsonable_python
 
 from closient.gs1 import Gtin
 from closient.lib.web.errors import Conflict, Forbidden, Invalid
@@ -15,9 +12,8 @@ from products import catalog
 from products.models import Product
 from resolver.cases.webhooks import outbox
 from resolver.decisions.families import family_of
-from resolver.decisions.lots.ranges import LotEntry
 from resolver.goods import feed
-from resolver.goods.recalls import fields, schemas
+from resolver.goods.recalls import fields, history, schemas
 from resolver.models import Recall, RecallStatus
 from resolver.units import bans
 
@@ -45,7 +41,8 @@ def open_recall(
     ongoing = Recall.objects.filter(gtin=gtin, status=RecallStatus.ONGOING, private=private)
     if (ongoing.filter(organization=organization) if private else ongoing).count() >= MAX_ONGOING:
         raise Conflict(f"A GTIN has at most {MAX_ONGOING:,} ongoing recalls. Add the lots to one of them.")
-    _write(recall, stated, "opened", actor, "")
+    twins = history.twins(gtin, recall.organization_id if private else None, stated, None)
+    _write(recall, stated, "opened", actor, " ".join(twins))
     _announce("recall.opened", recall)
     return recall
 
@@ -66,7 +63,7 @@ def change(
     bans.renew_stamp(recall.gtin)
     recall = Recall.objects.get(pk=recall.pk)
     wanted = _wanted(recall, changes)
-    is_changed = bool(_differences(recall, wanted))
+    is_changed = bool(history.differences(recall, wanted))
     if recall.status == RecallStatus.TERMINATED:
         if is_changed or (note and "status" not in changes):
             raise Conflict("This recall is terminated, and that is final. Open a new one.")
@@ -110,7 +107,7 @@ def _checked(recall: Recall, values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _write(recall: Recall, values: Mapping[str, Any], kind: str, actor: str, note: str) -> None:
-    differences = _differences(recall, values)
+    differences = history.differences(recall, values)
     for name, value in values.items():
         setattr(recall, name, value)
     recall.updated_at = feed.next_moment(Recall)
@@ -118,25 +115,6 @@ def _write(recall: Recall, values: Mapping[str, Any], kind: str, actor: str, not
         recall.terminated_at = recall.updated_at
     recall.save()
     recall.events.create(at=recall.updated_at, kind=kind, actor=actor, note=note, changes=differences)
-
-
-def _differences(recall: Recall, values: Mapping[str, Any]) -> dict[str, Any]:
-    found = {
-        name: {"old": to_jsonable_python(getattr(recall, name)), "new": to_jsonable_python(value)}
-        for name, value in values.items()
-        if getattr(recall, name) != value
-    }
-    # Thousands of lots twice over would hide the one that changed.
-    if "lots" in found:
-        old, new = recall.lots, values["lots"]
-        found["lots"] = {"removed": _without(old, new), "added": _without(new, old)}
-    return found
-
-
-def _without(entries: list[LotEntry], others: list[LotEntry]) -> list[LotEntry]:
-    as_text = partial(json.dumps, sort_keys=True)
-    excluded = set(map(as_text, others))
-    return [entry for entry in entries if as_text(entry) not in excluded]
 
 
 def _announce(event: str, recall: Recall) -> None:

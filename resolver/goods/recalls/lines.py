@@ -66,6 +66,8 @@ def _unquoted(value: str) -> str:
 
 
 class LotsField(forms.Field):
+    has_an_entry_a_line = True
+
     def __init__(self, widget: forms.Widget) -> None:
         advice = (
             "One entry a line, as the notice words it: <code>L1</code>, <code>L1 or L2</code>, "
@@ -76,6 +78,9 @@ class LotsField(forms.Field):
 
     def prepare_value(self, value: Any) -> Any:
         return write(value) if isinstance(value, list) else value
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return write(initial or []).splitlines() != (data or "").strip().splitlines()
 
     def to_python(self, value: Any) -> list[LotEntry]:
         try:

@@ -1,5 +1,5 @@
-from collections import Counter
-from itertools import chain
+from dataclasses import asdict
+from itertools import chain, islice
 from typing import Any
 
 from django.db.models import Q
@@ -8,11 +8,12 @@ from ninja import File, Form, Query, Router, UploadedFile
 from closient.lib.tables import ImportReport, UploadParams, upload_options
 from closient.lib.web.errors import Invalid
 from closient.lib.web.openapi import TRUSTED_OWNER, Terms
-from closient.lib.web.pagination import Page
+from closient.lib.web.pagination import Page, matching
 from orgs.auth import KeyedRequest, editor_key
 from products.api.schemas import GtinPath
 from resolver.decisions.policy import Policy
 from resolver.goods.registry import blocks, exemptions, issuing, registries, schemas, uploads
+from resolver.models.units import serial_in
 
 router = Router()
 
@@ -25,15 +26,16 @@ def get_serial_policy(request: KeyedRequest, gtin: GtinPath) -> Policy:
 
 @router.put(
     "/products/{gtin}/serial-policy",
-    response=schemas.SerialPolicy,
+    response=schemas.SavedPolicy,
     auth=editor_key,
     summary="Declare the serial policy",
 )
 @Terms(TRUSTED_OWNER)
-def put_serial_policy(request: KeyedRequest, gtin: GtinPath, body: schemas.DeclaredPolicy) -> Policy:
+def put_serial_policy(request: KeyedRequest, gtin: GtinPath, body: schemas.DeclaredPolicy) -> dict[str, Any]:
     with registries.editing(gtin, request.auth.acting_for(body)) as registry:
-        registries.declare(registry, body.given("organization_id"))
-    return registries.policy_of(registry)
+        registries.declare(registry, body.rules())
+    policy = registries.policy_of(registry)
+    return asdict(policy) | {"nonconforming_serials": issuing.count_breaking(registry, policy)}
 
 
 @router.get("/products/{gtin}/serials", response=Page[schemas.SerialRecord])
@@ -42,6 +44,7 @@ def list_serials(
     request: KeyedRequest, gtin: GtinPath, filters: Query[schemas.SerialFilters]
 ) -> dict[str, Any]:
     rows = blocks.with_blocks(registries.find(gtin, request.auth.organization))
+    rows = rows.alias(serial_text=serial_in("key")).filter(matching(filters.q, "serial_text"))
     if filters.lot:
         rows = rows.filter(lot=filters.lot)
     if filters.blocked is not None:
@@ -49,9 +52,9 @@ def list_serials(
     return filters.of(rows)
 
 
-@router.post("/products/{gtin}/serials", response=schemas.Registered, auth=editor_key)
+@router.post("/products/{gtin}/serials", response=schemas.Registered, auth=editor_key, exclude_none=True)
 @Terms(TRUSTED_OWNER)
-def register_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.NewSerials) -> Counter[str]:
+def register_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.NewSerials) -> dict[str, Any]:
     """Register up to 10,000 serials, all or none. It is safe to repeat."""
     with registries.editing(
         gtin, request.auth.acting_for(body), [item.serial for item in body.serials]
@@ -62,9 +65,8 @@ def register_serials(request: KeyedRequest, gtin: GtinPath, body: schemas.NewSer
                 issuing.check_format(policy, item.serial)
             except ValueError as error:
                 raise Invalid(f"serials.{index}.serial", str(error)) from None
-        return issuing.register(
-            registry, (issuing.Issued(s.serial, s.lot or "", s.expiry) for s in body.serials)
-        )
+        moved = list(map(str, islice(issuing.moves(registry, body.issued()), schemas.MOST_MOVES_LISTED)))
+        return {**issuing.register(registry, body.issued()), "moved": moved or None}
 
 
 @router.post("/products/{gtin}/serials/import", response=ImportReport, auth=editor_key)

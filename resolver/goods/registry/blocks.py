@@ -9,7 +9,7 @@ from datetime import datetime
 from typing import Any
 
 from django.db import transaction
-from django.db.models import DateTimeField, Exists, F, OuterRef, QuerySet, Subquery, TextField, Value
+from django.db.models import DateTimeField, Exists, F, OuterRef, Q, QuerySet, Subquery, TextField, Value
 from django.db.models.functions import Coalesce, NullIf, Trim, Upper
 from django.utils import timezone
 
@@ -26,6 +26,7 @@ from resolver.models import BlockReason, LotBlock, PrintRun, Registry, Serial, S
 from resolver.units import bans
 
 MAX_BLOCKED_LOTS = 10_000
+_LATEST_NAMED = 20
 _FOLDED_LOT = Upper(Trim("lot"))
 _BLOCK_RUN = """
     INSERT INTO resolver_serialblock (key, organization_id, reason, at, created_at, event, is_lifted)
@@ -82,11 +83,16 @@ def block_lot(registry: Registry, lot: str, reason: str) -> int:
 def unblock_lot(registry: Registry, lot: str, reason: str | None) -> int:
     """With no reason, it lifts every block. Returns how many registered serials that freed."""
     blocked = standing_lot_blocks(registry).filter(lot=folded(lot))
-    if not (blocked.exists() or _in_lot(registry, lot).exists()):
+    if not knows_lot(registry, lot):
         raise NotFound(f"The lot {lot!r} is not blocked, and no serial of this product is registered in it.")
     if not _lift(registry, {lot_key(registry.gtin, folded(lot))}, reason) or blocked.exists():
         return 0
     return sum(_in_lot(one, lot).filter(blocked_reason="").count() for one in registry.with_inherited())
+
+
+def knows_lot(registry: Registry, lot: str) -> bool:
+    """It is blocked, or has a registered serial."""
+    return standing_lot_blocks(registry).filter(lot=folded(lot)).exists() or _in_lot(registry, lot).exists()
 
 
 def _block(registry: Registry, keys: set[str], reason: str) -> set[str]:
@@ -171,6 +177,14 @@ def lift_for_staff(registry: Registry, serials: Sequence[str], lot: str) -> None
     if not _lift(registry, keys, None):
         raise NotFound("This organization has blocked none of those serials, and not that lot.")
     reviews.flag_product(registry.gtin)
+
+
+def latest(registry: Registry) -> list[str]:
+    """Its last few blocks, in words."""
+    own = SerialBlock.objects.filter(organization=registry.organization_id, is_lifted=False)
+    of_product = Q(key__startswith=registry.gtin) | Q(key__startswith=lot_key(registry.gtin, ""))
+    rows = own.filter(of_product).order_by("-created_at", "key").values_list("key", "reason")[:_LATEST_NAMED]
+    return [f"{f'lot {lot_in(key)}' if is_lot(key) else UnitKey(key).serial} as {why}" for key, why in rows]
 
 
 def standing_lot_blocks(registry: Registry) -> QuerySet[LotBlock]:

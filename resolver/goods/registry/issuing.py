@@ -1,5 +1,6 @@
 """Registering serials, and minting new ones."""
 
+import re
 import secrets
 import string
 from collections import Counter
@@ -9,10 +10,14 @@ from math import ceil, log2
 from typing import NamedTuple
 from uuid import UUID
 
+from django.db.models import Q
+from django.db.models.functions import Length
+
 from closient.gs1 import MAX_VALUE_LENGTH
+from closient.lib.chunks import chunks
 from closient.lib.db import sql
 from closient.lib.web.errors import Invalid
-from resolver.decisions.keys import UnitKey
+from resolver.decisions.keys import GTIN_LENGTH, UnitKey
 from resolver.decisions.policy import CHARSETS, Policy
 from resolver.goods.registry import lot_expiries
 from resolver.goods.registry.registries import policy_of
@@ -46,6 +51,10 @@ _REGISTER = """
     )
     SELECT is_new, lot, expiry, count(*) FROM written GROUP BY 1, 2, 3
 """
+_REGISTERED = """
+    SELECT key, lot, expiry, best_before FROM resolver_serial
+    WHERE organization_id = %(owner)s AND is_issued AND key = ANY(%(keys)s) ORDER BY key
+"""
 _TAKEN = "SELECT key FROM resolver_serial WHERE key = ANY(%(keys)s)"
 
 
@@ -54,6 +63,42 @@ class Issued(NamedTuple):
     lot: str = ""
     expiry: date | None = None
     best_before: date | None = None
+
+
+class Move(NamedTuple):
+    """A registered serial gets another lot or date."""
+
+    serial: str
+    field: str
+    old: object
+    new: object
+
+    def __str__(self) -> str:
+        return f"The {self.field.replace('_', '-')} of {self.serial} changes from {self.old} to {self.new}."
+
+
+def moves_between(old: Issued, new: Issued) -> list[Move]:
+    """A value that was blank, or is left blank, is no move."""
+    values = zip(Issued._fields, old, new, strict=True)
+    return [Move(old.serial, field, was, now) for field, was, now in values if was and now and was != now]
+
+
+def moves(registry: Registry, serials: Iterable[Issued]) -> Iterator[Move]:
+    """What registering these would move."""
+    for some in chunks(serials, MINTED_AT_ONCE) if registry.has_serials else ():
+        wanted = {registry.gtin + item.serial: item for item in some}
+        rows = sql.rows(_REGISTERED, owner=registry.organization_id, keys=sql.array(wanted))
+        for key, *held in rows:
+            yield from moves_between(Issued(wanted[key].serial, *held), wanted[key])
+
+
+def count_breaking(registry: Registry, policy: Policy) -> int:
+    """The registered serials that do not fit this format."""
+    allowed = f"[{re.escape(''.join(sorted(CHARSETS[policy.charset])))}]*" if policy.charset else ".*"
+    lengths = (GTIN_LENGTH + (policy.min_length or 0), GTIN_LENGTH + (policy.max_length or MAX_VALUE_LENGTH))
+    issued = registry.serials().filter(is_issued=True).alias(length=Length("key"))
+    pattern = f"^{registry.gtin}{re.escape(policy.prefix)}{allowed}$"
+    return issued.exclude(Q(length__range=lengths, key__regex=pattern)).count()
 
 
 def check_format(policy: Policy, serial: str) -> None:

@@ -91,10 +91,15 @@ def policy_of(registry: Registry) -> Policy:
 
 
 def declare(registry: Registry, values: Mapping[str, Any]) -> None:
-    registry.policy = {name: value for name, value in values.items() if value}
-    policy = policy_of(registry)
+    checked(values)
+    registry.policy = dict(values)
+
+
+def checked(values: Mapping[str, Any]) -> Policy:
+    policy = Policy(**values)
     longest = policy.max_length or MAX_VALUE_LENGTH
     if (policy.min_length or 0) > longest:
         raise Invalid("min_length", f"min_length is greater than max_length ({longest}).")
     if len(policy.prefix) > longest:
         raise Invalid("prefix", f"The prefix is longer than max_length ({longest}).")
+    return policy

@@ -6,12 +6,14 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, StrictBool, St
 
 from closient.gs1 import MAX_VALUE_LENGTH, check_lot, check_serial
 from closient.lib.web.pagination import PageParams
-from closient.lib.web.schemas import Body, Day
+from closient.lib.web.schemas import Body, Day, SearchText
 from orgs.callers import ActingOrg
 from resolver.decisions.policy import DEFAULT_MAX_SHOPPERS
+from resolver.goods.registry.issuing import Issued
 from resolver.models import BlockReason
 
 MAX_SERIALS = 10_000
+MOST_MOVES_LISTED = 100
 MOST_SHOPPERS = 10_000
 
 Charset = Literal["digits", "upper_alphanumeric", "alphanumeric", "gs1"]
@@ -32,6 +34,12 @@ class DeclaredPolicy(ActingOrg):
     registry_complete: StrictBool | None = None
     # At least 2, so that two addresses can never exceed it.
     max_shoppers: Annotated[StrictInt, Field(ge=2, le=MOST_SHOPPERS)] | None = None
+    nonconforming_serials: int | None = Field(None, description="Ignored, so that a reply can be sent back.")
+
+    def rules(self) -> dict[str, Any]:
+        """Those that are set."""
+        given = self.given("organization_id", "nonconforming_serials")
+        return {name: value for name, value in given.items() if value}
 
 
 class SerialPolicy(Schema):
@@ -43,6 +51,12 @@ class SerialPolicy(Schema):
     charset: Charset | None
     registry_complete: bool
     max_shoppers: int = DEFAULT_MAX_SHOPPERS
+
+
+class SavedPolicy(SerialPolicy):
+    nonconforming_serials: int = Field(
+        description="The registered serials that break it. Each is flagged at its next scan."
+    )
 
 
 class NewSerial(Body):
@@ -58,11 +72,18 @@ def _bare_serial(item: Any) -> Any:
 class NewSerials(ActingOrg):
     serials: list[Annotated[NewSerial, BeforeValidator(_bare_serial)]] = Field(max_length=MAX_SERIALS)
 
+    def issued(self) -> list[Issued]:
+        return [Issued(item.serial, item.lot or "", item.expiry) for item in self.serials]
+
 
 class Registered(Schema):
     created: int
     updated: int
     skipped: int
+    moved: list[str] | None = Field(
+        None,
+        description="Only if serials got another lot or date: the first 100, with the old and new values.",
+    )
 
 
 class Minting(ActingOrg):
@@ -116,6 +137,7 @@ class Unexempted(Schema):
 class SerialFilters(PageParams):
     lot: LotText | None = None
     blocked: bool | None = None
+    q: SearchText = Field("", description="A part of the serial, in any letter case.")
 
 
 class SerialRecord(Schema):

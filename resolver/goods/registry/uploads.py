@@ -21,8 +21,10 @@ def import_upload(
     faults = [entry for entry in entries if isinstance(entry, Fault)]
     issued = [entry[1] for entry in entries if not isinstance(entry, Fault)]
     with registries.importing(gtin, owner, [item.serial for item in issued], dry_run) as registry:
+        moves = list(issuing.moves(registry, issued))
         counts = issuing.register(registry, issued)
-    notes = list(_conflicts(rows, entries))
+    lines = {e[1].serial: row.line for row, e in zip(rows, entries, strict=True) if not isinstance(e, Fault)}
+    notes = [*_conflicts(rows, entries), *(Fault(lines[one.serial], one.field, str(one)) for one in moves)]
     return report(table, counts, faults, reader.preview(), dry_run, notes, MAX_ERRORS_LISTED)
 
 

@@ -68,6 +68,8 @@ class Command(BaseCommand):
             with registries.importing(
                 gtin, owner, [item.serial for item in serials], self.dry_run
             ) as registry:
+                for move in issuing.moves(registry, serials):
+                    progress.note(f"{gtin}: {move}")
                 counts = issuing.register(registry, serials)
             progress.add(counts)
 

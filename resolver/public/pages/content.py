@@ -1,6 +1,7 @@
 """What the shopper's page says about a product. Long texts are cut, to keep the page light."""
 
 import re
+from dataclasses import replace
 from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
@@ -9,14 +10,18 @@ from django.utils.translation import gettext_noop
 
 from certifications import certificates
 from certifications.models import Certificate, Status, today
+from closient.gs1 import ScannedCode
 from closient.lib.web.iris import ascii_url
 from products import allergens, ingredients
 from products.labels import emphasis, without_markup
 from products.models import DataSource, Product
+from resolver.decisions.policy import Registration
+from resolver.public.links import choosing, paths
 from resolver.public.pages import wording
+from resolver.units import store
 
 MOST_LABEL_CHARACTERS = 4000
-MOST_CERTIFICATES = 16
+MOST_CERTIFICATES, MOST_LINKS = 16, 20
 _STANDINGS = ["verified", "stated", "early", "expired"]
 _PLAIN_HOST = re.compile(r"[A-Za-z0-9.-]+(:[0-9]+)?")
 _VALUE_NAMES = {
@@ -52,13 +57,21 @@ def about(product: Product) -> dict[str, Any]:
         "label_status": allergens.label_status(product),
         "allergen_status": found.status,
         "allergen_source": _source(product, "allergens") or _source(product, "may_contain"),
-        "is_declared_by_brand": allergens.is_declared_by_brand(product),
+        # Anyone can claim a product, so only a trusted owner speaks for the brand.
+        "is_declared_by_brand": bool(product.trusted_owner_id) and allergens.is_declared_by_brand(product),
         "label": _label(product),
         "contains": [wording.ALLERGENS[name] for name in found.contains],
         "may_contain": [wording.ALLERGENS[name] for name in found.may_contain],
         "certificates": held[:MOST_CERTIFICATES],
         "more_certificates": len(held[MOST_CERTIFICATES:]),
     }
+
+
+def links(code: ScannedCode, known: Registration) -> list[choosing.Target]:
+    """The trusted owner's. Those for one serial are left out, since they would show that it exists."""
+    link = replace(paths.link_of(code), serial=None)
+    targets = [choosing.Target(*row) for row in store.links(link, known)]
+    return [target for some in choosing.by_type(targets, []).values() for target in some][:MOST_LINKS]
 
 
 def image_origin(product: Product) -> str:

@@ -1,6 +1,5 @@
 """The shopper's page, and the ways to it."""
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -18,7 +17,7 @@ from resolver.public.links import paths
 from resolver.public.links.views import is_catalogued
 from resolver.public.pages import content, forms, languages, warnings
 from resolver.public.pages.rendering import page, readable
-from resolver.scans import authenticating, recording, visits
+from resolver.scans import authenticating, recording, typed_codes, visits
 from resolver.scans.authenticating import Outcome
 
 _LONGEST = {"message": reports.MAX_LENGTH, "detail": reports.MAX_DETAIL_LENGTH}
@@ -29,7 +28,7 @@ _LONGEST = {"message": reports.MAX_LENGTH, "detail": reports.MAX_DETAIL_LENGTH}
 def scan(request: HttpRequest) -> HttpResponse:
     """Lead from any scanned or typed code to its page."""
     try:
-        code = _typed_or_scanned(request.GET.get("code", ""))
+        code = parse_code(typed_codes.tidied(request.GET.get("code", "")))
     except Gs1Error as error:
         raise BadRequest(str(error)) from error
     return languages.remember(request, Redirect(paths.page_of(_or_recalled_upc_e(code)), 303))
@@ -40,21 +39,6 @@ def _or_recalled_upc_e(code: ScannedCode) -> ScannedCode:
     if visits.is_recalled_as_upc_e(code) and not is_catalogued(code.gtin.zfill(14)):
         return ScannedCode(Pack.of(code).upc_e)
     return code
-
-
-def _typed_or_scanned(text: str) -> ScannedCode:
-    """People type a barcode's digits in the groups that they are printed in, and spaces around a code."""
-    # After a symbology identifier, which only a scanner sends, a final space is the serial's own.
-    text = text.lstrip() if text.lstrip().startswith("]") else text.strip()
-    digits = text.replace(" ", "").replace("-", "")
-    if digits.isdigit() and len(digits) <= 14:
-        try:
-            return parse_code(digits)
-        except Gs1Error as refusal:
-            with suppress(Gs1Error):
-                return parse_code(text)  # With an add-on.
-            raise refusal from None
-    return parse_code(text)
 
 
 @readable
@@ -87,7 +71,10 @@ def shown(
         bool(code.serial)
         and authenticating.runs_with_codes(product.gtin, visit.verdict.registration).exists()
     )
-    context |= content.about(product) | {"asks_for_code": asks}
+    context |= content.about(product) | {
+        "asks_for_code": asks,
+        "links": content.links(code, visit.verdict.registration),
+    }
     response = page(
         request,
         "product.html",

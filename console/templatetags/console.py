@@ -32,7 +32,7 @@ def menu_item(context: template.Context, name: str, words: str) -> str:
 @register.filter
 def lots(entries: list[LotEntry]) -> str:
     """Entries that hold commas of their own are kept apart by semicolons."""
-    written = lines.write(entries).splitlines()
+    written = dict.fromkeys(lines.write(entries).splitlines())
     return ("; " if any("," in line for line in written) else ", ").join(written)
 
 

@@ -4,6 +4,7 @@ import { add, forget, inOrder, queue, save } from "./till-queue.js";
 const LONGEST_CODE = 2001; // One more than the server takes, so that it says why.
 const MOST_LINES = 300;
 const LINES_KEPT_MS = 12 * 3600 * 1000;
+const REACTION_MS = 500;
 const MODES = ["sale", "receiving", "shipping"];
 const TROUBLES = {
   network: "The network is down.",
@@ -19,6 +20,9 @@ let mode = form.elements.kind.value;
 let latestId;
 let warnedOf = new Set();
 let speaker;
+// The line that has the big word because it needs attention, and when it pushed another such line aside.
+let urgentId;
+let interruptedAt = -Infinity;
 
 // A line is a scan, with the void that cancels it and whether its unit is in the basket already.
 function lines() {
@@ -62,8 +66,8 @@ const repeatNote = (line) => line.isRepeat ? [element("p", "", "This pack is in 
 function button(words, className, line, act) {
   const made = Object.assign(element("button", className, words), { type: "button" });
   made.addEventListener("click", (event) => {
-    // The second click of a double click would land on the next pack's button.
-    if (event.detail > 1) return;
+    // These clicks were meant for the pack that was shown a moment ago.
+    if (event.detail > 1 || performance.now() - interruptedAt < REACTION_MS) return;
     act(line);
     latestId = line.scan.event_id;
     box.focus({ preventScroll: true });
@@ -108,6 +112,9 @@ function showHeadline({ word, tone, icon }, state, body) {
 
 function drawHeadline(all) {
   const [urgent] = all.filter((line) => line.urgency).sort((a, b) => b.urgency - a.urgency);
+  const isStillUrgent = all.some((line) => line.urgency && line.scan.event_id === urgentId);
+  if (isStillUrgent && urgent.scan.event_id !== urgentId) interruptedAt = performance.now();
+  urgentId = urgent?.scan.event_id;
   const waiting = all.filter((line) => line.isWaiting).length;
   const line = urgent ?? all.find(({ scan }) => scan.event_id === latestId);
   headline.hidden = !line && !waiting;

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.labels import half, share
-from products.labels import is_understood, parse_ingredients
+from products.labels import is_understood, parse_ingredients, understanding
 
 LANGUAGES = ("en", "fr", "de", "es", "pt", "it", "nl", "pl", "sv")
 
@@ -27,9 +27,10 @@ def report(title: str, labels: list[dict[str, Any]], texts: list[str]) -> None:
     total: Counter[str] = Counter(label["language"] for label in labels)
     read: Counter[str] = Counter()
     unmarked: Counter[str] = Counter()
-    missing = with_unmarked = 0
+    missing = with_unmarked = with_unrecognised = 0
     for label, text in zip(labels, texts, strict=True):
-        if is_understood(text):
+        if (understood := understanding(text)).is_read:
+            with_unrecognised += bool(understood.unrecognised)
             read[label["language"]] += 1
             spans = parse_ingredients(text)
             missing += not {name for span in spans for name in span.allergens}.issuperset(label["allergens"])
@@ -43,6 +44,7 @@ def report(title: str, labels: list[dict[str, Any]], texts: list[str]) -> None:
     print(f"  read, in the nine languages: {share(nine_read, nine)}")
     print(f"  read, in others: {share(read.total() - nine_read, len(labels) - nine)}")
     print("  by language:", ", ".join(f"{name} {read[name]}/{count}" for name, count in total.most_common()))
+    print(f"  read, with something unrecognised: {share(with_unrecognised, read.total())}")
     print(f"  read, but a marked allergen is missed: {share(missing, read.total())}")
     print(f"  read, with an unmarked allergen: {share(with_unmarked, read.total())} {dict(unmarked)}")
 

@@ -4,6 +4,7 @@ from importlib.metadata import version
 
 from certifications.api.certificates import router as certificates
 from certifications.api.programmes import router as programmes
+from closient.lib.web import ignored
 from closient.lib.web.api import Api
 from orgs.api import router as account
 from orgs.auth import any_key
@@ -34,6 +35,7 @@ api = Api(
     auth=any_key,
     urls_namespace="api",
 )
+api.add_decorator(ignored.telling)
 # Routes are tried in order, so the scan path comes first.
 api.add_router("/resolver/api/v1", scans, tags=["Verify"])
 api.add_router("/resolver/api/v1", batches, tags=["Verify"])

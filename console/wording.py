@@ -12,6 +12,8 @@ _PHRASES = {
     r"^List should have at most (\d+) items, not (\d+)$": r"Give at most \1, not \2.",
     r"^Send either ": "Give either ",
     r" with PATCH\.$": " on the product’s page.",
+    r"map (?:it|'[^']*') in `columns`\.$": "say below what it means.",
+    r" with `sheet`\.$": " below.",
     r" in `columns`\.$": " below.",
 }
 # Other names of fields are plain words.

@@ -4,19 +4,20 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from products import ingredients
-from products.labels import ALLERGENS, is_understood
+from products.labels import ALLERGENS, understanding
 from products.models import Product
 
 Status = Literal["declared", "read", "unread", "no_label"]
 
 # A popular product's page is opened far more often than its label changes.
-_is_understood = lru_cache(maxsize=256)(is_understood)
+_understanding = lru_cache(maxsize=256)(understanding)
 
 
 class Allergens(NamedTuple):
     status: Status
     contains: list[str]
     may_contain: list[str]
+    unrecognised: list[str]
 
 
 def of(product: Product) -> Allergens:
@@ -27,13 +28,14 @@ def of(product: Product) -> Allergens:
         _status(product),
         [name for name in ALLERGENS if name in sure],
         [name for name in ALLERGENS if name in unsure],
+        list(_understanding(product.ingredients).unrecognised),
     )
 
 
 def label_status(product: Product) -> Status:
     if not product.ingredients.strip():
         return "no_label"
-    return "read" if _is_understood(product.ingredients) else "unread"
+    return "read" if _understanding(product.ingredients).is_read else "unread"
 
 
 def is_declared_by_brand(product: Product) -> bool:

@@ -6,6 +6,7 @@ from django.utils.formats import date_format
 from django.utils.html import format_html
 
 from closient.lib.web import ids
+from console.wording import for_people
 from resolver.decisions import reasons
 from resolver.decisions.lots.ranges import LotEntry
 from resolver.goods.recalls import lines
@@ -17,6 +18,7 @@ register.filter("in_words", reasons.in_words)
 register.filter("name_of", lambda name: reasons.in_words([name]))
 register.filter("words", lambda text: text.split())
 register.filter("as_listed", serial_lists.as_listed)
+register.filter("for_people", for_people)
 register.filter("spaced", lambda name: str(name).replace("_", " "))
 
 

@@ -135,9 +135,10 @@ def new_product(request: ConsoleRequest) -> HttpResponse:
 @allow(Role.READONLY, READ)
 def product(request: ConsoleRequest, gtin: str) -> HttpResponse:
     held, owner = owned(request, gtin), request.auth.organization
-    status, contains, may_contain = allergens.of(held)
+    status, contains, may_contain, unrecognised = allergens.of(held)
     context: dict[str, Any] = {
         "allergen_status": status,
+        "unrecognised": unrecognised,
         "contains": [ALLERGENS[name] for name in contains],
         "may_contain": [ALLERGENS[name] for name in may_contain],
         "certificates": certificates.of(held),

@@ -114,8 +114,9 @@ def register(request: ConsoleRequest, gtin: str) -> HttpResponse:
     def save(form: RegisterForm) -> HttpResponse:
         shared = form.filled()
         registry = registries.of(product, request.auth.organization)
-        items = [shared | {"serial": one} for one in serial_lists.read(shared.pop("serials"), registry)]
-        body = validated(schemas.NewSerials, {"serials": items})
+        body = validated(
+            schemas.NewSerials, shared | {"serials": serial_lists.read(shared["serials"], registry)}
+        )
         ask_first(request, _first_few(list(map(str, issuing.moves(registry, body.issued())))))
         counts = api.register_serials(request, gtin, body)
         _warn_if_past(request, form)

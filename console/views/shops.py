@@ -8,10 +8,10 @@ from closient.lib.web.errors import Conflict, Invalid
 from closient.lib.web.failures import validated
 from closient.lib.web.pagination import matching
 from console.access import FORM, READ, allow
-from console.forms import Form, Search, Text, handle
+from console.forms import Form, Search, Text, ask_first, handle
 from console.pages import ConsoleRequest, done, page, paged, url
 from orgs.models import Role
-from resolver.scans.shops import api, directory
+from resolver.scans.shops import api, directory, misplacing
 
 
 class ShopForm(Form):
@@ -25,6 +25,14 @@ class ShopForm(Form):
 class NewShopForm(ShopForm):
     gln = Text("GLN", "The shop’s 13-digit Global Location Number, from GS1.", required=True)
     field_order = ["gln"]
+
+
+def _details(request: ConsoleRequest, form: ShopForm) -> api.ShopDetails:
+    shop = validated(api.ShopDetails, form.filled())
+    if shop.lat is not None and shop.lon is not None:
+        doubt = misplacing.doubt_of(shop.lat, shop.lon, shop.timezone or "", shop.country or "")
+        ask_first(request, [doubt.message] if doubt else [])
+    return shop
 
 
 @allow(Role.READONLY, READ, retailer=True)
@@ -47,7 +55,7 @@ def new_shop(request: ConsoleRequest) -> HttpResponse:
             raise Conflict("Your directory has this GLN already.")
         return done(
             request,
-            f"{api.put_shop(request, gln, validated(api.ShopDetails, form.filled()))} is added.",
+            f"{api.put_shop(request, gln, _details(request, form))} is added.",
             back,
         )
 
@@ -65,7 +73,7 @@ def shop(request: ConsoleRequest, gln: str) -> HttpResponse:
     def save(form: ShopForm) -> HttpResponse:
         return done(
             request,
-            f"{api.put_shop(request, gln, validated(api.ShopDetails, form.filled()))} is saved.",
+            f"{api.put_shop(request, gln, _details(request, form))} is saved.",
             back,
         )
 

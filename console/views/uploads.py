@@ -9,7 +9,7 @@ from django import forms
 from django.http import HttpResponse, HttpResponseRedirect
 
 from closient.lib.tables import Options, TableError
-from closient.lib.tables.uploads import MAX_UPLOAD_BYTES
+from closient.lib.tables.uploads import MAX_UPLOAD_BYTES, Unreadable
 from closient.lib.web.errors import Invalid, TooLarge
 from closient.lib.web.ids import find, short
 from closient.lib.web.stale_pages import Facts, Seen
@@ -130,13 +130,17 @@ def upload(request: ConsoleRequest, upload_id: str) -> HttpResponse:
     chosen = dict(zip(request.GET.getlist("heading"), request.GET.getlist("field"), strict=False))
     chosen = {heading: field for heading, field in chosen.items() if heading and field != "auto"}
     encoding = request.GET.get("encoding", "")
-    context |= {"encodings": ENCODINGS, "encoding": encoding}
+    sheet = request.GET.get("sheet", "")
+    # Another sheet has other columns.
+    if sheet != request.GET.get("sheet_shown", sheet):
+        return HttpResponseRedirect(url(request, "upload", upload_id, query={"sheet": sheet}))
+    context |= {"encodings": ENCODINGS, "encoding": encoding, "sheet": sheet}
     context["another"] = _page_of(request, f"import_{held.kind}", held.gtin)
     # If the corrections are refused, they are shown again as they were sent.
     sent = request.GET.getlist("heading")
     context["columns"] = [(heading, "", chosen.get(heading, "auto")) for heading in sent if len(sent) > 1]
     try:
-        options = Options.parse(orjson.dumps(chosen).decode(), encoding)
+        options = Options.parse(orjson.dumps(chosen).decode(), encoding, sheet)
         report = kind.run(held, request.auth, True, options)
         seen = Seen({None: _outcome(report)})
         changes = seen.changes(request)
@@ -147,8 +151,13 @@ def upload(request: ConsoleRequest, upload_id: str) -> HttpResponse:
     except TableError as error:
         return page(request, "upload", status=422, fault=for_people(str(error)), **context)
     except Invalid as refusal:
-        return page(request, "upload", status=422, fault=for_people(refusal.message), **context)
-    meanings = [*report["columns"].items(), *((heading, "") for heading in report["ignored_columns"])]
+        sheets = refusal.sheets if isinstance(refusal, Unreadable) else []
+        return page(
+            request, "upload", status=422, fault=for_people(refusal.message), sheets=sheets, **context
+        )
+    context |= {"sheet": report["sheet"], "sheets": [report["sheet"], *report["other_sheets"]]}
+    unused = [*report["unheaded_columns"], *report["ignored_columns"]]
+    meanings = [*report["columns"].items(), *((heading, "") for heading in unused)]
     context["columns"] = [
         (heading, field, chosen.get(heading, "auto")) for heading, field in meanings[:MOST_COLUMNS_SHOWN]
     ]

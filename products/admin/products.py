@@ -118,12 +118,13 @@ class ProductAdmin(DecisionAdmin):
 
     @admin.display(description="Allergens shown")
     def allergens_shown(self, product: Product) -> str:
-        status, contains, traces = allergens.of(product)
+        status, contains, traces, unrecognised = allergens.of(product)
         names = [
             *(ALLERGENS[name] for name in contains),
             *(f"{ALLERGENS[name]} (may contain)" for name in traces),
         ]
-        return f"{', '.join(names) or 'None'} ({status.replace('_', ' ')})"
+        shown = f"{', '.join(names) or 'None found'} ({status.replace('_', ' ')})"
+        return f"{shown}. Not understood: {', '.join(unrecognised)}" if unrecognised else shown
 
     def open_decisions(self, row: Product) -> list[str]:
         held = ["unverify" if row.claim_status == ClaimStatus.VERIFIED else "verify", "reject"]

@@ -153,3 +153,6 @@ class ProductAllergens(Schema):
     )
     contains: list[str]
     may_contain: list[str]
+    unrecognised: list[str] = Field(
+        description="The first 100 ingredients that were not understood, as written. They may hold others."
+    )

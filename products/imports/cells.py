@@ -7,15 +7,9 @@ from functools import cache
 import orjson
 import pycountry
 
-from closient.gs1 import Gs1Error, Gtin, check_digit
-from closient.gs1.keys import GTIN_LENGTHS, is_digits
-from closient.lib.tables import check_not_rounded, read_number
+from closient.lib.tables import read_number
 from closient.lib.tables.names import simplified
 
-# One short number in ten passes the check digit by chance, and no real code has this few digits left.
-MIN_GTIN_DIGITS = 5
-_GTIN_NOISE = re.compile(r"[\s\-\u200b-\u200f\u202a-\u202e\ufeff]|[.,]0{1,2}$")
-_THOUSANDS = re.compile(r"[0-9]{1,3}(?:[.,][0-9]{3}){2,}")
 _MEASURE = re.compile(r"(.*[0-9])\s*([a-zA-Z]*)")
 _EVERYDAY_NAMES = {
     "GB": "UK, Great Britain, Britain, England, Scotland, Wales, Northern Ireland",
@@ -26,24 +20,6 @@ _EVERYDAY_NAMES = {
     "CI": "Ivory Coast",
     "AE": "UAE",
 }
-
-
-def read_gtin(text: str) -> str:
-    """The GTIN-14, with lost leading zeros restored if the check digit agrees."""
-    digits = _GTIN_NOISE.sub("", check_not_rounded(text))
-    if _THOUSANDS.fullmatch(digits):
-        digits = re.sub("[.,]", "", digits)
-    if is_digits(digits) and MIN_GTIN_DIGITS <= len(digits) < 12 and len(digits) not in GTIN_LENGTHS:
-        if check_digit(digits[:-1]) != int(digits[-1]):
-            raise ValueError(
-                f"A GTIN has 8, 12, 13 or 14 digits, but {digits} has {len(digits)}, and its check digit "
-                "is wrong even with leading zeros restored."
-            )
-        digits = digits.zfill(14)
-    try:
-        return Gtin.parse(digits).value
-    except Gs1Error as error:
-        raise ValueError(str(error)) from None
 
 
 def read_country(text: str) -> str:

@@ -39,7 +39,8 @@ _NAMES = {
     "amzn1.volt.ca.product_id_value, item barcode, barcode no, ean number, ean no, ean nr, upc number, "
     "upc no, code ean, código ean, codice ean, codice a barre, kod ean, kod kreskowy, streepjescode, "
     "streckkod, barkod, ean nummer, ean kod, ean barcode, upc barcode, barcode ean, barcode upc, unit gtin, "
-    "unit barcode, item gtin, item ean, item upc, product gtin, product ean, product upc, codigo gtin, code",
+    "unit barcode, item gtin, item ean, item upc, product gtin, product ean, product upc, codigo gtin, "
+    "isbn, isbn13, isbn10, upc e, code",
     "product_name": "name, title, product title, g:title, item name, product, nom du produit, nom, "
     "titel, titre, título, titolo, tytuł, "
     "produktname, artikelname, bezeichnung, nombre, nome, item title, article name, artikelbezeichnung, "

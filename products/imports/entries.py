@@ -1,22 +1,26 @@
 """Rows to checked product values. Nothing here touches the database."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pydantic import ValidationError
 
 from closient.lib.tables import Fault as Fault
-from closient.lib.tables import Row, check_not_failed
+from closient.lib.tables import Notes, Row, check_not_failed
+from closient.lib.tables.cells import DateCell
 from closient.lib.web.metadata import MetadataChanges
 from products.fields import AMOUNTS, BLANK, DECLARED, GROUPS, Descriptive, Values
 from products.imports.allergens import is_tag, read_allergens
-from products.imports.cells import read_country, read_gtin, read_measure, read_metadata
+from products.imports.barcodes import BarcodeColumn
+from products.imports.cells import read_country, read_measure, read_metadata
 from products.imports.columns import EXPORTED, UNITS
 from products.imports.layouts import Cells, Layout
 from products.labels import ALLERGENS
 
 _READERS: dict[str, Callable[[str], object]] = {"country_of_origin": read_country, "metadata": read_metadata}
+# A spreadsheet takes a size such as 1/2 or 6-12 for a date.
+_SHORT_TEXTS = {"net_content", *AMOUNTS}
 _LAST_WORD = re.compile(r"([a-z]+)\W*$")
 
 
@@ -46,42 +50,65 @@ class _Checked(Descriptive):
     metadata: MetadataChanges = None
 
 
-def read_entries(headings: Mapping[str, str], rows: Iterable[Row]) -> Iterator[Entry]:
-    layout = Layout(headings)
-    heading_units = {
-        amount: found[1]
-        for amount, units in UNITS.items()
-        if (found := _LAST_WORD.search(headings.get(amount, "").lower())) and found[1] in units
-    }
-    for row in rows:
-        entry = Entry(row.line, cells=row.cells)
-        if row.problem:
-            entry.refuse("", row.problem)
-        elif (cells := layout.complete(row.cells)) is not None:
-            _identify(entry, cells)
-            if entry.gtin:
-                _read_values(entry, cells, heading_units)
-                _validate(entry)
-        yield entry
+class EntryReader:
+    def __init__(self, headings: Mapping[str, str]) -> None:
+        self.headings, self.notes = headings, Notes()
+        self.layout = Layout(headings, self.notes)
+        self.heading_units = {
+            amount: found[1]
+            for amount, units in UNITS.items()
+            if (found := _LAST_WORD.search(headings.get(amount, "").lower())) and found[1] in units
+        }
 
+    def read(self, rows: Sequence[Row]) -> Iterator[Entry]:
+        """The barcodes of these rows are judged together. A long file comes in several parts, in order."""
+        completed = [None if row.problem else self.layout.complete(row.line, row.cells) for row in rows]
+        written = [cells["gtin"] for cells in completed if cells and "gtin" in cells]
+        barcodes = BarcodeColumn(self.headings["gtin"], written)
+        for row, cells in zip(rows, completed, strict=True):
+            entry = Entry(row.line, cells=row.cells)
+            if row.problem:
+                entry.refuse("", row.problem)
+            elif cells is not None:
+                self._identify(entry, cells, barcodes)
+                if entry.gtin:
+                    _read_values(entry, cells, self.heading_units)
+                    _validate(entry)
+                    self._note_unused(entry, cells)
+            yield entry
 
-def _identify(entry: Entry, cells: Cells) -> None:
-    if "gtin" not in cells:
-        entry.refuse("gtin", "The row has no GTIN.")
-        return
-    try:
-        entry.gtin = read_gtin(cells["gtin"])
-    except ValueError as error:
-        entry.refuse("gtin", error)
+    def _identify(self, entry: Entry, cells: Cells, barcodes: BarcodeColumn) -> None:
+        if "gtin" not in cells:
+            entry.refuse("gtin", "The row has no GTIN.")
+            return
+        try:
+            entry.gtin, doubt = barcodes.read(cells["gtin"])
+        except ValueError as error:
+            entry.refuse("gtin", error)
+            return
+        if doubt:
+            self.notes.add(entry.line, "gtin", doubt)
+
+    def _note_unused(self, entry: Entry, cells: Cells) -> None:
+        explained = entry.values.keys() | {note.column for note in entry.notes}
+        for name in () if entry.faults else sorted((BLANK.keys() & cells.keys()) - explained):
+            why = (
+                "It is a unit with no amount"
+                if name in AMOUNTS.values()
+                else "It says nothing, as 0 or unknown"
+            )
+            self.notes.add(entry.line, name, f"{self.headings.get(name, name)!r} was not stored. {why}.")
 
 
 def _read_values(entry: Entry, cells: Cells, heading_units: Mapping[str, str]) -> None:
     values = entry.values
     values.update(
-        {name: text for name, text in cells.items() if text and (name in BLANK or name in _READERS)}
+        {name: str(text) for name, text in cells.items() if text and (name in BLANK or name in _READERS)}
     )
     for name, text in list(values.items()):
         try:
+            if isinstance(cells[name], DateCell) and name in _SHORT_TEXTS:
+                raise ValueError(f"A spreadsheet has turned this into the date {text}. Format it as Text.")
             if name in _READERS:
                 values[name] = _READERS[name](text)
             elif name not in AMOUNTS:

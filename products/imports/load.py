@@ -1,13 +1,14 @@
 """A public data set as one voice on unclaimed products, a batch to a transaction."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 
-from closient.lib.tables import Table
+from closient.lib.chunks import chunks
+from closient.lib.tables import Row
 from closient.lib.web.errors import Invalid
 from products import records
-from products.imports.entries import Entry, read_entries
+from products.imports.entries import Entry, EntryReader
 from products.imports.markup import unescaped
 from products.records import Record
 
@@ -15,19 +16,19 @@ BATCH_ROWS = 500
 _TEXTS = ("product_name", "brand", "manufacturer", "ingredients")
 
 
-def load(table: Table, source: str, dry_run: bool = False) -> Iterator[tuple[Counter[str], list[Entry]]]:
+def load(
+    rows: Iterable[Row], reader: EntryReader, source: str, dry_run: bool = False
+) -> Iterator[tuple[Counter[str], list[Entry]]]:
     """After each batch is committed: how many rows had each outcome, and the rows with their faults."""
-    batch: list[Entry] = []
-    for entry in read_entries(table.headings, table):
-        entry.values.pop("metadata", None)
-        for name in _TEXTS:
-            if "&" in entry.values.get(name, ""):
-                entry.values[name] = unescaped(entry.values[name])
-        batch.append(entry)
-        if len(batch) == BATCH_ROWS:
-            yield _store(batch, source, dry_run), batch
-            batch = []
-    yield _store(batch, source, dry_run), batch
+    for some in chunks(rows, BATCH_ROWS):
+        batch = list(reader.read(some))
+        for entry in batch:
+            if entry.values.pop("metadata", None):
+                reader.notes.add(entry.line, "metadata", "Metadata is an owner's own, so it was not loaded.")
+            for name in _TEXTS:
+                if "&" in entry.values.get(name, ""):
+                    entry.values[name] = unescaped(entry.values[name])
+        yield _store(batch, source, dry_run), batch
 
 
 def _store(batch: list[Entry], source: str, dry_run: bool) -> Counter[str]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import IO
 
-from closient.lib.tables import NO_OPTIONS, PREVIEW_ROWS, Fault, Options, Row, Table, open_upload, report
+from closient.lib.tables import NO_OPTIONS, PREVIEW_ROWS, Fault, Options, Row, open_upload, report
 from closient.lib.tables.reports import ImportReport as ImportReport
 from closient.lib.tables.reports import RowError as RowError
 from closient.lib.web import metadata
@@ -12,7 +12,7 @@ from orgs.callers import Caller
 from orgs.models import Role
 from products import catalog, claims, fields, records
 from products.imports.columns import COLUMNS, HELPERS, REQUIRED
-from products.imports.entries import Entry, read_entries
+from products.imports.entries import Entry, EntryReader
 from products.records import Record
 
 MAX_ROWS = 10_000
@@ -24,7 +24,8 @@ def import_upload(
     file: IO[bytes], caller: Caller, dry_run: bool, options: Options = NO_OPTIONS
 ) -> dict[str, object]:
     table, rows = open_upload(file, COLUMNS, REQUIRED, MAX_ROWS, options, HELPERS)
-    entries = _read(table, rows)
+    reader = EntryReader(table.headings)
+    entries = _read(reader, rows)
 
     def apply(found: dict[str, Record]) -> list[str | Fault]:
         accepted: dict[str, Entry] = {}
@@ -39,13 +40,18 @@ def import_upload(
     faults = [outcome for outcome in outcomes if isinstance(outcome, Fault)]
     preview = [entry.as_read() for entry in entries[:PREVIEW_ROWS]]
     return report(
-        table, counts, faults, preview, dry_run, [note for entry in entries for note in entry.notes]
+        table,
+        counts,
+        faults,
+        preview,
+        dry_run,
+        [*reader.notes, *(note for entry in entries for note in entry.notes)],
     )
 
 
-def _read(table: Table, rows: list[Row]) -> list[Entry]:
+def _read(reader: EntryReader, rows: list[Row]) -> list[Entry]:
     entries, characters = [], 0
-    for entry in read_entries(table.headings, rows):
+    for entry in reader.read(rows):
         entries.append(entry)
         characters += len(entry.values.get("description", ""))
         if characters > MAX_DESCRIPTION_CHARACTERS:

@@ -5,10 +5,10 @@ from products.labels.declared import allergen_ids
 from products.labels.ingredients import MAX_INGREDIENTS_LENGTH, Span, parse_ingredients
 from products.labels.markup import emphasis, without_markup
 from products.labels.net_content import NetContent, parse_net_content
-from products.labels.understanding import is_understood
+from products.labels.understanding import is_understood, understanding
 
 # Raise it when a label may read differently, so that stored labels are read again.
-READER_VERSION = 3
+READER_VERSION = 4
 
 __all__ = [
     "ALLERGENS",
@@ -21,5 +21,6 @@ __all__ = [
     "is_understood",
     "parse_ingredients",
     "parse_net_content",
+    "understanding",
     "without_markup",
 ]

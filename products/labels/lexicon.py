@@ -4,8 +4,7 @@ import re
 from enum import IntEnum
 from functools import cache, lru_cache
 
-from products.labels.allergens import OWN_TERMS
-from products.labels.terms import LONGEST_WORD
+from products.labels.terms import LONGEST_WORD, OWN_TERMS
 from products.labels.text import data_lines, fold, words
 from products.labels.wheat import PRODUCTS
 
@@ -84,6 +83,30 @@ def _compound(word: str) -> Kind:
     return Kind.UNKNOWN
 
 
+@lru_cache(maxsize=32768)
+def _fewest_parts(word: str) -> tuple[str, ...]:
+    """Known words and allergens. Of two ways to split it, the one with fewer parts is the likelier."""
+    if word in OWN_TERMS.in_compounds or ((len(word) > 2 or word in _SHORT_PARTS) and _simple(word)):
+        return (word,)
+    splits = (
+        (word[:cut], *rest)
+        for cut in range(len(word) - 2, 1, -1)
+        if (word[:cut] in OWN_TERMS.in_compounds or _first_part(word[:cut]))
+        and (rest := _fewest_parts(word[cut:]))
+    )
+    return min(splits, key=len, default=())
+
+
+def parts_of(word: str) -> tuple[str, ...]:
+    """Empty for a word that is no compound of known words."""
+    if not _SHORTEST_STEM <= len(word) <= LONGEST_WORD or word in known_words():
+        return ()
+    parts = _fewest_parts(word)
+    # Scraps of two or three letters make a word of any language.
+    is_a_compound = len(parts) > 1 and (len(parts) == 2 or max(map(len, parts)) > _SHORTEST_STEM)
+    return parts if is_a_compound else ()
+
+
 @lru_cache(maxsize=16384)
 def _kind_of(word: str) -> Kind:
     if kind := known_words().get(word):
@@ -94,11 +117,18 @@ def _kind_of(word: str) -> Kind:
         return Kind.FOOD if word.startswith(("e", "ins")) else Kind.OTHER
     if len(word) == 1 and word.isascii():
         return Kind.OTHER
-    if OWN_TERMS.of_word(word) or PRODUCTS.of_word(word):
+    if (
+        OWN_TERMS.of_word(word)
+        or PRODUCTS.of_word(word)
+        or not OWN_TERMS.in_compounds.keys().isdisjoint(parts_of(word))
+    ):
         return Kind.FOOD
     # Short words of any language are too easily an ending away from a known one.
     if len(word) < _SHORTEST_COMPOUND:
         return _simple(word) if len(word) > _SHORTEST_STEM or word.endswith("s") else Kind.UNKNOWN
+    # Its part may be that allergen, or only look like it, as `smelt` does in `smeltzout`.
+    if any(len(part) >= _SHORTEST_STEM and part in OWN_TERMS.whole for part in parts_of(word)):
+        return Kind.UNKNOWN
     return _compound(word)
 
 

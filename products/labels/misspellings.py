@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from functools import cache, lru_cache
 
-from products.labels.allergens import OWN_TERMS
 from products.labels.lexicon import Kind, kinds_of, known_words
-from products.labels.terms import LONGEST_WORD
+from products.labels.terms import LONGEST_WORD, OWN_TERMS
 
 _SHORTEST = 4
 # Shorter words are too often a slip away from a word of another language.

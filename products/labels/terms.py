@@ -28,7 +28,7 @@ class Terms:
     def whole(self) -> dict[str, list[str]]:
         whole: dict[str, list[str]] = {}
         for term, ids in self._entries():
-            if term == term.strip("*-"):
+            if term == term.strip("*-+"):
                 for name in (term.replace("_", " ") + end for end in ("", "s", "es")):
                     whole[name] = ids if name not in whole else list({*whole[name], *ids})
         return whole
@@ -45,6 +45,10 @@ class Terms:
             elif term.startswith("-"):
                 parts[f"{term[1:]} "] = ids
         return parts
+
+    @cached_property
+    def in_compounds(self) -> dict[str, list[str]]:
+        return {term[1:]: ids for term, ids in self._entries() if term.startswith("+")}
 
     @cached_property
     def _first_words(self) -> set[str]:
@@ -97,3 +101,6 @@ def _longest_of(texts: list[str]) -> re.Pattern[str]:
     for text in sorted(texts, key=len, reverse=True):
         groups.setdefault(text[0], []).append(text[1:])
     return re.compile("|".join(f"{first}(?:{'|'.join(rests)})" for first, rests in groups.items()))
+
+
+OWN_TERMS = Terms("allergens.txt")

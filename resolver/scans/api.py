@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from urllib.parse import unquote_to_bytes
 
 from django.http import HttpRequest, HttpResponse
@@ -6,6 +6,7 @@ from ninja import Router
 
 from closient.gs1.dates import DATE_AIS
 from closient.gs1.digital_link import read_attributes
+from closient.lib.web import ignored
 from closient.lib.web.errors import Forbidden, MethodNotAllowed
 from closient.lib.web.replies import add_reply_headers, json_reply
 from closient.lib.web.routing import CORS, METHODS, preflight
@@ -18,14 +19,18 @@ from resolver.scans.inputs import UnitId, Unusable
 router = Router()
 
 _LINK_ATTRIBUTES = frozenset({"10", *DATE_AIS})
+_WITH_A_CODE = schemas.OF_A_QUERY | {"code"}
 _REPLIES = {200: schemas.FullVerification | schemas.MinimalVerification, 422: schemas.ScanError}
 
 
-def _query(request: HttpRequest) -> dict[str, str]:
+def _query(request: HttpRequest, known: Set[str] = _WITH_A_CODE) -> dict[str, str]:
     pairs = (pair.partition("=") for pair in request.META.get("QUERY_STRING", "").split("&") if pair)
-    return {
+    query = {
         name: value if value.isalnum() and value.isascii() else _decoded(value) for name, _, value in pairs
     }
+    if not query.keys() <= known:
+        ignored.tell(request, (_decoded(name) for name in query if name not in known))
+    return query
 
 
 def _with_link_query(
@@ -48,7 +53,9 @@ def _decoded(value: str) -> str:
 
 
 def begin_unit(request: HttpRequest, gtin: str, serial: str) -> Pending:
-    return verifying.verify(request, *_with_link_query(request, _query(request), UnitId.parse(gtin, serial)))
+    return verifying.verify(
+        request, *_with_link_query(request, _query(request, schemas.OF_A_QUERY), UnitId.parse(gtin, serial))
+    )
 
 
 def begin_code(request: HttpRequest) -> Pending:

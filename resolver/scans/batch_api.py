@@ -11,6 +11,7 @@ from django.http import HttpResponse
 from ninja import Field, Query, Router, Schema
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, StrictBool, model_validator
 
+from closient.lib.web import ignored
 from closient.lib.web.errors import Forbidden
 from closient.lib.web.ids import AnyId, ShortId, short
 from closient.lib.web.pagination import Page, PageParams
@@ -165,6 +166,8 @@ def _in_lot(lot: str, retailer: Organization) -> Q:
 def record_scans(request: KeyedRequest, body: schemas.ScanBatch) -> HttpResponse:
     """Record up to 1,000 of a retailer's scans. Each result is its answer or its error."""
     batch_id = uuid.uuid4()
+    sent = {name for item in body.scans if isinstance(item, dict) for name in item}
+    ignored.tell(request, (f"scans.{name}" for name in sorted(sent - schemas.OF_AN_ITEM)))
     results = verifying.verify_batch(request.auth, body.scans, batch_id)
     return json_reply({"batch_id": short(batch_id), "results": results})
 

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, WithJsonSchema, model_validator
 
+from closient.gs1.dates import DATE_AIS
 from closient.lib.web.for_clients import CLOSED
 from closient.lib.web.ids import AnyId, ShortId
 from closient.lib.web.openapi import Terms
@@ -199,6 +200,11 @@ _RECORD = {
     "default": True,
     "description": "False makes a keyed call a look-up, which gets the same `decision`.",
 }
+
+
+# What the scan routes read. A Digital Link's query names a lot and dates by their application identifiers.
+_OF_ANY_SCAN = frozenset({*_FIELDS, "10", *DATE_AIS})
+OF_A_QUERY, OF_AN_ITEM = _OF_ANY_SCAN | {"record"}, _OF_ANY_SCAN | _UNIT.keys()
 
 
 class ScanBatch(BaseModel):

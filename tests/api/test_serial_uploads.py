@@ -35,7 +35,7 @@ def test_the_answer_says_how_the_table_was_read(owner, registry):
     assert report["ignored_columns"] == ["Line"]
     assert report["preview"] == [{"serial": f"A{n}", "lot": "L1", "expiry": "2047-12-31"} for n in range(5)]
     assert (report["total_rows"], report["created"], report["skipped"]) == (7, 6, 1)
-    assert [note["line"] for note in report["notes"]] == [8]
+    assert [note["line"] for note in report["notes"]] == [1, 8]
 
 
 @pytest.mark.parametrize("in_query", [True, False])

@@ -5,6 +5,7 @@ import io
 import pytest
 from django.core.management import CommandError, call_command
 
+from closient.gs1.retail import read_as_upc_e
 from products.models import Product
 from tests.actors import PUBLIC_DATA, needs_public_data
 from tests.imports.uploads import A, B, C
@@ -87,4 +88,8 @@ def test_every_valid_gtin_of_a_real_file_is_present(run, name, column, dialect):
     codes = {row[column] for row in csv.DictReader(io.StringIO(data.decode(), newline=""), **dialect)}
     run(data)
     valid = {code.zfill(14) for code in codes if with_check_digit(code[:-1]) == code}
+    upc_es = (
+        read_as_upc_e(code.zfill(8)) for code in codes if len(code) in (7, 8) and code.zfill(14) not in valid
+    )
+    valid.update(filter(None, upc_es))
     assert set(Product.objects.values_list("gtin", flat=True)) == valid

@@ -17,7 +17,7 @@ def after(owner, product, shopper):
     def change(**values):
         ok(owner.patch(product, values))
         found = ok(owner.get(f"{product}/allergens"))
-        return list(found.values()), shopper.browse(f"/01/{GTIN}").text
+        return list(found.values())[:3], shopper.browse(f"/01/{GTIN}").text
 
     return change
 

@@ -81,6 +81,7 @@ def test_the_command_takes_a_mapping_and_reports_how_it_read_the_file(registry, 
         'columns: {"Unit": "serial", "Exp": "expiry"}',
         'ignored_columns: ["Seq"]',
         'preview: [{"serial": "A1", "expiry": "2047-12-31"}]',
+        "line 1: This column was not read: 'Seq'.",
         "line 3: Skipped 'Total', which is no row of data.",
         "2 rows: 1 created, 0 updated, 1 skipped, 0 refused.",
     ]

@@ -20,7 +20,7 @@ def test_a_date_is_read_in_any_common_spelling(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "soon", "2026-02-30", "31/31/2026", "46387", "1/0/1900", "261331", "1 jui 2026"]
+    "text", ["", "soon", "2026-02-30", "31/31/2026", "99999", "1/0/1900", "261331", "1 jui 2026"]
 )
 def test_nonsense_is_no_date(text):
     with pytest.raises(ValueError, match="Expected a real date"):

@@ -145,7 +145,12 @@ def test_a_serial_or_lot_that_only_resembles_a_total_is_kept():
 def test_a_label_above_the_header_is_no_header_and_its_value_is_reported():
     found = table("Serial Number:,AB1\nLot:,L77\nExpiry: 2027-01-01\n\nSerial,Qty\nX1,1")
     assert [row.cells for row in found] == [{"serial": "X1"}]
-    assert [(note.line, note.column) for note in found.notes] == [(2, "lot"), (3, "expiry")]
+    assert [(note.line, note.column) for note in sorted(found.notes)] == [
+        (1, ""),
+        (2, "lot"),
+        (3, "expiry"),
+        (5, ""),
+    ]
 
 
 def test_a_row_that_names_more_columns_does_not_replace_the_header():

@@ -4,9 +4,11 @@ An import's route calls `upload_options`, `open_upload` and `report`. Its comman
 """
 
 from closient.lib.tables.cells import FORMULA_STARTS, check_not_failed, check_not_rounded, read_number
+from closient.lib.tables.codes import CodeColumn
 from closient.lib.tables.dates import AmbiguousDate, DateColumn
 from closient.lib.tables.limits import TableError, TableTooLarge
 from closient.lib.tables.names import Columns, Helper, spellings
+from closient.lib.tables.notes import Notes
 from closient.lib.tables.options import NO_OPTIONS, Options
 from closient.lib.tables.reader import Fault, Row, Table
 from closient.lib.tables.reports import PREVIEW_ROWS, ImportReport, report
@@ -19,11 +21,13 @@ __all__ = [
     "NO_OPTIONS",
     "PREVIEW_ROWS",
     "AmbiguousDate",
+    "CodeColumn",
     "Columns",
     "DateColumn",
     "Fault",
     "Helper",
     "ImportReport",
+    "Notes",
     "Options",
     "Row",
     "Table",

@@ -1,6 +1,7 @@
 """Single cells: the marks that keep a spreadsheet from reinterpreting text, and numbers."""
 
 import re
+from datetime import date
 
 FORMULA_STARTS = tuple("=+-@＝＋－＠")
 # What databases and data frames write for no value. NA is Namibia, and NAN a brand.
@@ -16,6 +17,26 @@ _PLAIN_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0
 _GROUPED = re.compile(
     r"([+-]?[1-9][0-9]{0,2}([.,'’ \xa0\u202f])[0-9]{3}(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?"
 )
+# It stands for a formula whose result the workbook does not hold.
+NO_RESULT = "#FORMULA!"
+
+
+class DateCell(str):
+    """A workbook's cell that holds a date. Its text is the ISO date."""
+
+    day: date
+    shows_day: bool
+    shows_year: bool
+    # What it shows, if someone has given it a format of digits alone, as for the lot 20270102.
+    as_a_code = ""
+
+
+class NumberCell(str):
+    """A workbook's cell that holds a number."""
+
+    is_scientific: bool
+    # The date that it is, if it counts days.
+    as_day: date | None
 
 
 def _needs_mark(text: str) -> bool:
@@ -49,6 +70,10 @@ def check_not_rounded(text: str) -> str:
 
 
 def check_not_failed(text: str) -> str:
+    if text == NO_RESULT:
+        raise ValueError(
+            "This formula has no result in the file. Open the file in a spreadsheet, and save it."
+        )
     if text in _FAILED_FORMULAS:
         raise ValueError(f"{text} is a spreadsheet's mark for a formula that failed.")
     return text

@@ -7,6 +7,8 @@ from functools import lru_cache
 from itertools import islice
 
 from closient.lib.dates import DAY_FIRST, MAX_LENGTH, MONTH_FIRST, ONLY, date_from, readings_of, split_date
+from closient.lib.tables.cells import check_not_failed
+from closient.lib.tables.date_cells import SheetDates, check_not_a_year
 
 _FORMAT = re.compile(r"(?<![a-z])(?:(?:yy|mm|dd|jj|tt|aa)[ymdjta]*[-/. ]?){2,3}(?![a-z])")
 # A pack's 12/27 is a month. 12/05 would be one long past, so it is more likely a day with no year.
@@ -28,15 +30,18 @@ class DateColumn:
 
     def __init__(self, heading: str = "") -> None:
         self.orders: set[str] = set()
+        self.sheet = SheetDates()
         self.may_lack_years = False
         self.may_be_reversed = False
         written = found[0] if (found := _FORMAT.search(heading.lower())) else ""
         # JJ is the day in French and the year in German.
         written = written.translate(str.maketrans("jta", "ddy" if "aa" in written else "ydy"))
         self.format: list[str] = re.findall("y+|m+|d+", written)
+        self.is_stated_in_digits = written.strip().isalpha()
         self.stated = written and _ORDERS.get(written[0], YEAR_FIRST)
 
     def learn(self, text: str) -> None:
+        self.sheet.learn(text)
         text = text[: MAX_LENGTH + 1]
         if pair := _pair(text):
             self.may_lack_years |= _month_of(*pair) is not None and not _is_plainly_a_month(*pair)
@@ -45,11 +50,22 @@ class DateColumn:
         self.may_be_reversed |= _is_likelier_reversed(text)
 
     def depends_on_others(self, text: str) -> bool:
+        if self.sheet.depends_on_others(text):
+            return True
         text = text[: MAX_LENGTH + 1]
         return len(readings_of(text)) > 1 or _pair(text) is not None or _reversed(text) is not None
 
     def read(self, text: str) -> date:
+        return self.read_with_note(text)[0]
+
+    def read_with_note(self, text: str) -> tuple[date, str]:
         self.learn(text)
+        # As a number, 050627 under the heading DDMMYY has lost its zero.
+        if self.is_stated_in_digits and text.isdigit() and len(text) == sum(map(len, self.format)) - 1:
+            text = f"0{text}"
+        return self.sheet.read(text) or (check_not_a_year(self._read_text(str(check_not_failed(text)))), "")
+
+    def _read_text(self, text: str) -> date:
         short = text[: MAX_LENGTH + 1]
         is_contradicted = self.stated != YEAR_FIRST and self.orders - {self.stated}
         if not is_contradicted and (parts := self._as_stated(short)):

@@ -39,7 +39,7 @@ def open_delimited(lines: Iterator[str], finder: HeaderFinder) -> tuple[Header, 
     above = header.line - 1
     rows = _Splitter(chain(head[above:], lines), separator, len(header.cells), key).rows(above)
     next(rows)
-    return header, rows
+    return header._replace(above=header.above[bool(declared) :]), rows
 
 
 class _Splitter:
@@ -96,7 +96,7 @@ class _Splitter:
 
     def _scan(self, first: str, taken: list[str]) -> list[str] | None:
         """The cells of a row that may span lines, which go into `taken`. None if a quote stays open."""
-        cells, line, start, size = [], first, 0, len(first)
+        cells, line, start, size = list[str](), first, 0, len(first)
         while True:
             if opening := _OPENING.match(line, start):
                 parts, position = [], opening.end()
@@ -105,7 +105,13 @@ class _Splitter:
                     line, position = self.put_back.pop() if self.put_back else next(self.lines, ""), 0
                     taken.append(line)
                     size += len(line)
-                    if not line or size > MAX_ROW_CHARACTERS or self._is_row(line, first):
+                    # Several keys in one cell look like rows too, but have no separator after the first.
+                    may_be_keys = len(cells) == self.key and self.separator not in parts[0]
+                    if (
+                        not line
+                        or size > MAX_ROW_CHARACTERS
+                        or (not may_be_keys and self._is_row(line, first))
+                    ):
                         return None
                 after = closing.end() if (closing := _CLOSING.match(line, end)) else end
                 if line[after : after + 1] in (self.separator, "\r", "\n", ""):

@@ -25,6 +25,8 @@ class Header(NamedTuple):
     positions: dict[str, int]
     # Lines such as "Lot: L7" above it, each with its number and its field.
     labels: Sequence[tuple[int, str]] = ()
+    # The filled cells of each line above it.
+    above: Sequence[tuple[int, list[str]]] = ()
 
     def refuse_duplicates(self, settled: Collection[int] = ()) -> None:
         """`settled` are the places that the sender's mapping tells apart."""
@@ -76,9 +78,13 @@ class HeaderFinder:
                 continue
             if not is_data and self._is_whole(header) and (best is None or self._beats(header, best)):
                 best = header
-        if best:
-            self._refuse_row_numbers(best, [cells for line, cells, _ in sample if line > best.line])
-        return best
+        if best is None:
+            return None
+        self._refuse_row_numbers(best, [cells for line, cells, _ in sample if line > best.line])
+        above = [
+            (line, [c.strip() for c in cells if c.strip()]) for line, cells, _ in sample if line < best.line
+        ]
+        return best._replace(above=[(line, cells) for line, cells in above if cells])
 
     def _refuse_row_numbers(self, header: Header, below: list[list[str]]) -> None:
         """In many countries S/N heads the rows' own numbers."""

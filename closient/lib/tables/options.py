@@ -16,15 +16,16 @@ class Options:
 
     columns: Mapping[str, str] = field(default_factory=dict)
     encoding: str = ""
+    sheet: str = ""
 
     @classmethod
-    def parse(cls, columns: str = "", encoding: str = "") -> Self:
+    def parse(cls, columns: str = "", encoding: str = "", sheet: str = "") -> Self:
         """From text as a form or a command line gives it. Raises OptionError."""
         try:
             encoding = encoding and check_encoding(encoding)
         except ValueError as error:
             raise OptionError("encoding", str(error)) from None
-        return cls(_mapping(columns) if columns else {}, encoding)
+        return cls(_mapping(columns) if columns else {}, encoding, sheet)
 
 
 NO_OPTIONS = Options()

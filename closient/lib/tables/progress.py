@@ -3,14 +3,14 @@
 import json
 import time
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from django.core.management.base import CommandError, CommandParser, OutputWrapper
 
 from closient.lib.tables.limits import OptionError, TableError
-from closient.lib.tables.reader import Table
+from closient.lib.tables.reader import Fault, Table
 from closient.lib.tables.reports import PREVIEW_ROWS
 from closient.lib.web.errors import Problem
 
@@ -18,9 +18,10 @@ SHOWN_EVERY_SECONDS = 2
 
 
 def add_table_arguments(parser: CommandParser) -> None:
-    """`columns` and `encoding` are for `Options.parse`."""
+    """`columns`, `encoding` and `sheet` are for `Options.parse`."""
     parser.add_argument("--columns", default="", help='headings and their fields, as {"Item no": "gtin"}')
     parser.add_argument("--encoding", default="", help="such as cp1250, if the file is not Unicode")
+    parser.add_argument("--sheet", default="", help="the name of a workbook's sheet")
     parser.add_argument(
         "--dry-run", action="store_true", help="show the first rows as read, and write nothing"
     )
@@ -49,9 +50,9 @@ class Progress:
     def _show(self, name: str, value: object) -> None:
         self.note(f"{name}: {json.dumps(value, ensure_ascii=False, default=str)}")
 
-    def add_summaries(self, table: Table) -> None:
+    def add_summaries(self, table: Table, notes: Iterable[Fault] = ()) -> None:
         """Once the table has been read."""
-        for line, _, message in table.notes:
+        for line, _, message in sorted([*table.notes, *notes]):
             self.note(f"line {line}: {message}")
         self.totals["skipped"] += table.summary_count
 

@@ -30,8 +30,13 @@ class ImportReport(Schema):
     columns: dict[str, str] = Field(description="Each heading that was used, as written, and its field.")
     ignored_columns: list[str] = Field(description="The other headings.")
     notes: list[RowError] = Field(
-        description="What was passed over without an error, such as a row of totals."
+        description="What was not read, or is in doubt, in rows that were not refused. The first 1,000."
     )
+    unheaded_columns: list[str] = Field(
+        description="Columns with values and no heading, named for `columns`."
+    )
+    sheet: str = Field(description="The sheet that was read. It is empty for a text file.")
+    other_sheets: list[str] = Field(description="Those that hold anything, and were not read.")
     preview: list[dict[str, Any]] = Field(description="The first five rows as read, by field.")
 
 
@@ -55,6 +60,18 @@ def report(
         "dry_run": dry_run,
         "columns": table.columns,
         "ignored_columns": table.ignored_columns,
-        "notes": [note._asdict() for note in sorted([*table.notes, *notes])[:MAX_LISTED]],
+        "notes": [note._asdict() for note in _listed(table.notes, notes)],
+        "unheaded_columns": [column.name for column in table.unread_columns if not column.has_heading],
+        "sheet": table.sheet,
+        "other_sheets": list(table.other_sheets),
         "preview": list(preview[:PREVIEW_ROWS]),
     }
+
+
+def _listed(of_the_table: Sequence[Fault], of_rows: Sequence[Fault]) -> list[Fault]:
+    """Past the limit, the last says how many are missing."""
+    notes = [*of_the_table, *of_rows]
+    if len(notes) <= MAX_LISTED:
+        return sorted(notes)
+    kept, left_out = notes[: MAX_LISTED - 1], notes[MAX_LISTED - 1 :]
+    return [*sorted(kept), Fault(left_out[0].line, "", f"{len(left_out):,} more notes are not listed.")]

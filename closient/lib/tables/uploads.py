@@ -16,6 +16,12 @@ from closient.lib.web.errors import Invalid, TooLarge
 MAX_UPLOAD_BYTES = 10 * MIB
 
 
+class Unreadable(Invalid):
+    def __init__(self, error: TableError) -> None:
+        super().__init__(error.option if isinstance(error, OptionError) else "file", str(error))
+        self.sheets = error.sheets
+
+
 class UploadParams(Schema):
     """A route takes these twice, as `Query[UploadParams]` and as `Form[UploadParams]`."""
 
@@ -24,18 +30,21 @@ class UploadParams(Schema):
         "", description="A JSON object that gives a heading its field, or null to ignore that column."
     )
     encoding: str = Field("", description="Such as cp1250. By default it is worked out from the file.")
+    sheet: str = Field("", description="A workbook's sheet, by its name. By default the best fit is read.")
 
 
 def upload_options(request: HttpRequest, query: UploadParams, form: UploadParams) -> tuple[Options, bool]:
     """The options, and whether this is a dry run. Raises Invalid."""
     require_one_file(request)
-    for name in ("columns", "encoding"):
+    for name in ("columns", "encoding", "sheet"):
         if name in request.FILES:
             raise Invalid(name, "Send it as a field of the form, not as a file.")
         if len({*request.GET.getlist(name), *request.POST.getlist(name)} - {""}) > 1:
             raise Invalid(name, "Send it once.")
     try:
-        options = Options.parse(query.columns or form.columns, query.encoding or form.encoding)
+        options = Options.parse(
+            query.columns or form.columns, query.encoding or form.encoding, query.sheet or form.sheet
+        )
     except OptionError as error:
         raise Invalid(error.option, str(error)) from None
     return options, query.dry_run or form.dry_run
@@ -54,7 +63,7 @@ def open_upload(
     options: Options = NO_OPTIONS,
     helpers: Helpers | None = None,
 ) -> tuple[Table, list[Row]]:
-    """The table and its rows. Raises TooLarge, or Invalid for the field `file` or `columns`."""
+    """The table and its rows. Raises TooLarge, or Unreadable."""
     if file.seek(0, 2) > MAX_UPLOAD_BYTES:
         raise TooLarge(f"An upload holds at most {MAX_UPLOAD_BYTES // MIB} MiB. Split the file.")
     try:
@@ -63,7 +72,7 @@ def open_upload(
     except TableTooLarge as error:
         raise TooLarge(str(error)) from None
     except TableError as error:
-        raise Invalid(error.option if isinstance(error, OptionError) else "file", str(error)) from None
+        raise Unreadable(error) from None
     if len(rows) > max_rows:
         raise TooLarge(f"An upload holds at most {max_rows:,} rows. Split the file.")
     return table, rows

@@ -34,6 +34,15 @@ class Parts:
         if self.budget < 0:
             raise TableTooLarge(f"The workbook unpacks to more than {self.limit // MIB} MiB.")
 
+    def chunks(self, path: str) -> Iterator[bytes]:
+        """The bytes of a part whose `events` have been opened, which has checked its size."""
+        try:
+            with self.archive.open(self.entries[path.lower()]) as part:
+                while chunk := part.read(_CHUNK):
+                    yield chunk
+        except (*_FAULTS, ValueError, LookupError):
+            raise TableError(DAMAGED) from None
+
     def events(self, path: str, max_bytes: int | None = None) -> Iterator[Event]:
         """Nothing, if there is no such part."""
         if (entry := self.entries.get(path.lower())) is None:

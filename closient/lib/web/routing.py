@@ -13,7 +13,7 @@ CORS = {
     "Access-Control-Allow-Origin": "*",
     "Access-Control-Expose-Headers": (
         "RateLimit-Limit, RateLimit-Remaining, RateLimit-Reset, Retry-After, Link, Location, "
-        "X-Closient-Recorded"
+        "X-Closient-Recorded, X-Closient-Ignored"
     ),
 }
 METHODS = "GET, HEAD, OPTIONS"

@@ -8,6 +8,7 @@ from closient.lib.db.migrate import ensure_migrated
 from closient.lib.tables import Options, Table
 from closient.lib.tables.progress import Progress, add_table_arguments
 from products.imports.columns import COLUMNS, HELPERS, REQUIRED
+from products.imports.entries import EntryReader
 from products.imports.load import load
 from products.models import DataSource
 
@@ -25,7 +26,7 @@ class Command(BaseCommand):
         add_table_arguments(parser)
 
     def handle(
-        self, *, file: Path, source: str, columns: str, encoding: str, dry_run: bool, **_: Any
+        self, *, file: Path, source: str, columns: str, encoding: str, sheet: str, dry_run: bool, **_: Any
     ) -> None:
         ensure_migrated()
         # A batch makes many short-lived objects and no cycles.
@@ -34,10 +35,11 @@ class Command(BaseCommand):
         with progress.reading(file), file.open("rb") as stream:
             size = file.stat().st_size
             table = Table(
-                stream, COLUMNS, REQUIRED, options=Options.parse(columns, encoding), helpers=HELPERS
+                stream, COLUMNS, REQUIRED, options=Options.parse(columns, encoding, sheet), helpers=HELPERS
             )
             progress.show_columns(table)
-            for counts, entries in load(table, source, dry_run):
+            reader = EntryReader(table.headings)
+            for counts, entries in load(table, reader, source, dry_run):
                 if dry_run and not progress.totals:
                     progress.show_preview([entry.as_read() for entry in entries])
                 for entry in entries:
@@ -47,5 +49,5 @@ class Command(BaseCommand):
                     for line, column, message in entry.notes:
                         progress.note(f"line {line}: {column}: {message}")
                 progress.add(counts, lead=f"{stream.tell() / size:4.0%} ")
-            progress.add_summaries(table)
+            progress.add_summaries(table, reader.notes)
         self.stdout.write(str(progress))

@@ -71,9 +71,16 @@ def _bare_serial(item: Any) -> Any:
 
 class NewSerials(ActingOrg):
     serials: list[Annotated[NewSerial, BeforeValidator(_bare_serial)]] = Field(max_length=MAX_SERIALS)
+    lot: LotText | None = Field(
+        None, description="For the serials that have none of their own, like `expiry`."
+    )
+    expiry: Day | None = None
 
     def issued(self) -> list[Issued]:
-        return [Issued(item.serial, item.lot or "", item.expiry) for item in self.serials]
+        return [
+            Issued(item.serial, item.lot or self.lot or "", item.expiry or self.expiry)
+            for item in self.serials
+        ]
 
 
 class Registered(Schema):

@@ -1,15 +1,26 @@
 """Reads serials from a table."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from functools import lru_cache
 from itertools import islice
 
 from closient.gs1 import check_lot, check_serial
-from closient.lib.tables import PREVIEW_ROWS, Columns, DateColumn, Fault, Row, check_not_rounded, spellings
-from products.imports.cells import read_gtin
+from closient.lib.tables import (
+    PREVIEW_ROWS,
+    CodeColumn,
+    Columns,
+    DateColumn,
+    Fault,
+    Notes,
+    Row,
+    Table,
+    spellings,
+)
+from products.imports.barcodes import read_gtin
 from resolver.decisions.policy import Policy
+from resolver.goods.registry import shorthand
+from resolver.goods.registry.habits import Habits
 from resolver.goods.registry.issuing import Issued, check_format
 
 _NUMBER = "number|no|id|code|nr|num|numbers|nummer|ref|name|"
@@ -52,40 +63,25 @@ COLUMNS: Columns = {
 }
 REQUIRED = ["serial"]
 
-_AS_A_NUMBER = re.compile(r"[0-9]{2,}\.0|[0-9]{1,3}(?:,[0-9]{3})+")
 _gtin = lru_cache(maxsize=1024)(read_gtin)
 
 
-def _code(text: str) -> str:
-    if _AS_A_NUMBER.fullmatch(text):
-        raise ValueError(
-            f"{text[:30]} looks like a code that was saved as a number. Save the column as text."
-        )
-    return check_not_rounded(text)
-
-
-@lru_cache(maxsize=1024)
-def _lot(text: str) -> str:
-    return text and check_lot(_code(text))
-
-
 class SerialReader:
-    """`rows` gives the table from its start each time. `policy_for` raises ValueError to refuse a GTIN.
+    """`rows` gives the rows from their start each time. `policy_for` raises ValueError to refuse a GTIN.
 
-    `expiry_heading` may state the dates' format.
+    A cell that only its whole column can settle makes it read the rows once more.
     """
 
     def __init__(
-        self,
-        rows: Callable[[], Iterable[Row]],
-        gtin: str,
-        policy_for: Callable[[str], Policy],
-        expiry_heading: str = "",
+        self, table: Table, rows: Callable[[], Iterable[Row]], gtin: str, policy_for: Callable[[str], Policy]
     ) -> None:
         self.rows, self.gtin, self.policy_for = rows, gtin, policy_for
-        self.dates, self.has_seen_all_dates = DateColumn(expiry_heading), False
+        self.codes = {name: CodeColumn(is_of_a_workbook=bool(table.sheet)) for name in ("serial", "lot")}
+        self.dates, self.has_seen_all = DateColumn(table.headings.get("expiry", "")), False
+        self._notes, self._habits = Notes(), Habits()
 
     def __iter__(self) -> Iterator[tuple[str, Issued] | Fault]:
+        self._notes, self._habits = Notes(), Habits()
         for line, cells, problem in self.rows():
             column = "gtin"
             try:
@@ -95,16 +91,32 @@ class SerialReader:
                 gtin = self._product(cells.get("gtin", ""))
                 policy = self.policy_for(gtin)
                 column = "serial"
-                serial = check_serial(_code(cells.get("serial", "")))
-                check_format(policy, serial)
+                serial, doubts = self._code("serial", cells.get("serial", ""))
+                doubts = doubts or shorthand.doubt_of(serial)
+                check_format(policy, check_serial(serial))
                 column = "lot"
-                lot = _lot(cells.get("lot", ""))
+                lot, lot_doubts = self._code("lot", cells.get("lot", ""))
+                lot = lot and check_lot(lot)
                 column = "expiry"
-                expiry = self._date(cells["expiry"]) if "expiry" in cells else None
+                expiry, date_doubts = self._date(cells["expiry"]) if "expiry" in cells else (None, "")
             except ValueError as error:
                 yield Fault(line, column, str(error))
-            else:
-                yield gtin, Issued(serial, lot, expiry)
+                continue
+            for column, doubt in (("serial", doubts), ("lot", lot_doubts), ("expiry", date_doubts)):
+                if doubt:
+                    self._notes.add(line, column, doubt)
+            self._habits.see(line, issued := Issued(serial, lot, expiry))
+            yield gtin, issued
+
+    def notes(self, table: Table) -> list[Fault]:
+        """Once it has been iterated. `table` is a reading that has reached its end."""
+        dated = [] if "expiry" in table.headings else [one for one in table.unread_columns if one.holds_dates]
+        told = (
+            "No expiry was read, but {!r} holds dates. If they are the expiry, "
+            "rename it or map it in `columns`."
+        )
+        no_expiry = [Fault(one.first_line, "expiry", told.format(one.name)) for one in dated]
+        return [*no_expiry, *self._habits.notes(), *self._notes]
 
     def preview(self) -> list[dict[str, object]]:
         """The first rows as they were understood. A refused one is given as it was written."""
@@ -122,9 +134,18 @@ class SerialReader:
             raise ValueError(f"This row is for {gtin}, not {self.gtin}.")
         return gtin
 
-    def _date(self, text: str) -> date:
-        if not self.has_seen_all_dates and self.dates.depends_on_others(text):
+    def _code(self, name: str, text: str) -> tuple[str, str]:
+        self._see_all_if(self.codes[name].depends_on_others(text))
+        return self.codes[name].read(text)
+
+    def _date(self, text: str) -> tuple[date, str]:
+        self._see_all_if(self.dates.depends_on_others(text))
+        return self.dates.read_with_note(text)
+
+    def _see_all_if(self, is_needed: bool) -> None:
+        if is_needed and not self.has_seen_all:
             for row in self.rows():
                 self.dates.learn(row.cells.get("expiry", ""))
-            self.has_seen_all_dates = True
-        return self.dates.read(text)
+                for name, column in self.codes.items():
+                    column.learn(row.cells.get(name, ""))
+            self.has_seen_all = True

@@ -16,15 +16,20 @@ def import_upload(
 ) -> dict[str, Any]:
     policy = registries.policy_of(registries.find(gtin, owner))
     table, rows = open_upload(file, tables.COLUMNS, tables.REQUIRED, MAX_UPLOAD_ROWS, options)
-    reader = tables.SerialReader(lambda: rows, gtin, lambda _: policy, table.headings.get("expiry", ""))
+    reader = tables.SerialReader(table, lambda: rows, gtin, lambda _: policy)
     entries = list(reader)
+    doubts = reader.notes(table)
     faults = [entry for entry in entries if isinstance(entry, Fault)]
     issued = [entry[1] for entry in entries if not isinstance(entry, Fault)]
     with registries.importing(gtin, owner, [item.serial for item in issued], dry_run) as registry:
         moves = list(issuing.moves(registry, issued))
         counts = issuing.register(registry, issued)
     lines = {e[1].serial: row.line for row, e in zip(rows, entries, strict=True) if not isinstance(e, Fault)}
-    notes = [*_conflicts(rows, entries), *(Fault(lines[one.serial], one.field, str(one)) for one in moves)]
+    notes = [
+        *doubts,
+        *_conflicts(rows, entries),
+        *(Fault(lines[one.serial], one.field, str(one)) for one in moves),
+    ]
     return report(table, counts, faults, reader.preview(), dry_run, notes, MAX_ERRORS_LISTED)
 
 

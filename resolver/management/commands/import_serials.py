@@ -29,7 +29,9 @@ class Command(BaseCommand):
         parser.add_argument("--gtin", default="", help="the product, for a file with no gtin column")
         add_table_arguments(parser)
 
-    def handle(self, *, file: Path, gtin: str, columns: str, encoding: str, dry_run: bool, **_: Any) -> None:
+    def handle(
+        self, *, file: Path, gtin: str, columns: str, encoding: str, sheet: str, dry_run: bool, **_: Any
+    ) -> None:
         ensure_migrated()
         self.registries, progress = lru_cache(BATCH)(_trusted_registry), Progress(self.stderr)
         self.dry_run = dry_run
@@ -39,18 +41,17 @@ class Command(BaseCommand):
         except ValueError as error:
             raise CommandError(f"--gtin: {error}") from None
         with progress.reading(file):
-            source = _Source(file, Options.parse(columns, encoding))
+            source = _Source(file, Options.parse(columns, encoding, sheet))
             progress.show_columns(source.table)
             if not gtin and "gtin" not in source.table.headings:
                 raise TableError("The file has no gtin column, so name its product with --gtin.")
-            heading = source.table.headings.get("expiry", "")
-            reader = tables.SerialReader(source.rows, gtin, lambda g: self._registry(g)[1], heading)
+            reader = tables.SerialReader(source.table, source.rows, gtin, lambda g: self._registry(g)[1])
             if dry_run:
                 progress.show_preview(reader.preview())
             for batch in chunks(reader, BATCH):
                 self._store(batch, progress)
         is_all_refused = progress.totals["refused"] == progress.totals.total() > 0
-        progress.add_summaries(source.table)
+        progress.add_summaries(source.table, reader.notes(source.table))
         self.stdout.write(str(progress))
         if is_all_refused:
             raise CommandError("Every row was refused.")

@@ -21,7 +21,7 @@ from resolver.public.pages import wording
 from resolver.units import store
 
 MOST_LABEL_CHARACTERS = 4000
-MOST_CERTIFICATES, MOST_LINKS = 16, 20
+MOST_CERTIFICATES, MOST_LINKS, MOST_UNRECOGNISED = 16, 20, 20
 _STANDINGS = ["verified", "stated", "early", "expired"]
 _PLAIN_HOST = re.compile(r"[A-Za-z0-9.-]+(:[0-9]+)?")
 _VALUE_NAMES = {
@@ -62,6 +62,8 @@ def about(product: Product) -> dict[str, Any]:
         "label": _label(product),
         "contains": [wording.ALLERGENS[name] for name in found.contains],
         "may_contain": [wording.ALLERGENS[name] for name in found.may_contain],
+        "unrecognised": found.unrecognised[:MOST_UNRECOGNISED],
+        "more_unrecognised": len(found.unrecognised[MOST_UNRECOGNISED:]),
         "certificates": held[:MOST_CERTIFICATES],
         "more_certificates": len(held[MOST_CERTIFICATES:]),
     }

@@ -28,7 +28,7 @@ class ShopDetails(ActingOrg):
     name: Name | None = None
     lat: float | None = Field(None, ge=-90, le=90)
     lon: float | None = Field(None, ge=-180, le=180)
-    timezone: Zone | None = Field(None, description="An IANA name, such as `Europe/Paris`.")
+    timezone: Zone | None = Field(None, description="An IANA name, such as `Europe/Paris`, or Windows' name.")
     country: Country | None = Field(None, description="An ISO code. The default is the time zone's country.")
 
 

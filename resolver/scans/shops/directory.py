@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import cache
 from zoneinfo import available_timezones
 
+from babel.core import get_global
 from django.db.models import QuerySet
 
 from closient.lib.web.errors import Forbidden
@@ -36,10 +37,10 @@ def position(lat: float | None, lon: float | None) -> tuple[float | None, float 
 
 
 def zone_name(text: str) -> str:
-    """The IANA name in its own letter case, or the empty string."""
+    """The IANA name in its own letter case, or the empty string. It takes Windows' names too."""
     name = _zones().get(text.lower().replace(" ", "_")) if text else ""
-    if name is None:
-        raise ValueError(f"Expected an IANA time zone, such as Europe/Paris, not {text[:40]!r}.")
+    if name is None and (name := windows_zones().get(text.lower())) is None:
+        raise ValueError(f"Expected an IANA or Windows time zone, such as Europe/Paris, not {text[:40]!r}.")
     return name
 
 
@@ -47,6 +48,12 @@ def zone_name(text: str) -> str:
 def _zones() -> dict[str, str]:
     # Those two are files that some systems keep among the zones.
     return {name.lower(): name for name in available_timezones() - {"localtime", "Factory"}}
+
+
+@cache
+def windows_zones() -> dict[str, str]:
+    """By its name in lower case, the IANA zone that CLDR gives as typical of each."""
+    return {name.lower(): zone for name, zone in get_global("windows_zone_mapping").items()}
 
 
 def save(shops: Iterable[Shop]) -> None:

@@ -10,8 +10,10 @@ from closient.lib.tables import (
     PREVIEW_ROWS,
     Columns,
     Fault,
+    Notes,
     Options,
     Row,
+    check_not_failed,
     check_not_rounded,
     open_upload,
     report,
@@ -20,9 +22,10 @@ from closient.lib.tables import (
 from closient.lib.web.schemas import storable
 from orgs.locations import LocationError
 from orgs.models import Organization
+from products.imports.barcodes import CheckDigits, digits_of
 from products.imports.cells import read_country
 from resolver.models import Shop
-from resolver.scans.shops import directory
+from resolver.scans.shops import directory, misplacing
 
 MAX_ROWS = 50_000
 MAX_ERRORS_LISTED = 1000
@@ -51,6 +54,7 @@ COLUMNS: Columns = {
 REQUIRED = ["gln"]
 # A spreadsheet drops a GLN's leading zeros, and a company prefix may start with this many.
 _MOST_LOST_ZEROS = 4
+_ZONES_COUNTRY = "With no country column, the shop counts as being in that zone's country."
 
 
 def import_upload(file: IO[bytes], retailer: Organization, dry_run: bool, options: Options) -> dict[str, Any]:
@@ -59,17 +63,16 @@ def import_upload(file: IO[bytes], retailer: Organization, dry_run: bool, option
     table, rows = open_upload(file, COLUMNS, REQUIRED, MAX_ROWS, options)
     earlier: dict[str, tuple[int, dict[str, Any]]] = {}
     counts: Counter[str] = Counter()
-    faults, notes, changed = [], [], []
+    faults, notes, changed = [], Notes(), []
+    check_digits = CheckDigits((digits_of(row.cells.get("gln", "")) for row in rows), _gln)
     for row in rows:
         values = _read(row)
+        if not isinstance(values, Fault):
+            values = _judged(row, values, held.get(values["gln"], {}), check_digits, notes)
         if isinstance(values, Fault):
             faults.append(values)
             continue
         gln = values["gln"]
-        if country := values.pop("country", ""):
-            values["stated_country"] = country
-        elif "country" in row.cells:
-            notes.append(Fault(row.line, "country", "This is no country that we know, so it was not read."))
         line, first = earlier.setdefault(gln, (row.line, values))
         if not values.items() <= first.items():
             message = f"Duplicate GLN: line {line} has {gln} with other values, and was used."
@@ -82,7 +85,38 @@ def import_upload(file: IO[bytes], retailer: Organization, dry_run: bool, option
     if not dry_run:
         directory.save(changed)
     preview = [row.cells if isinstance(read := _read(row), Fault) else read for row in rows[:PREVIEW_ROWS]]
-    return report(table, counts, faults, preview, dry_run, notes, max_errors=MAX_ERRORS_LISTED)
+    return report(table, counts, faults, preview, dry_run, list(notes), max_errors=MAX_ERRORS_LISTED)
+
+
+def _judged(
+    row: Row, values: dict[str, Any], held: Mapping[str, Any], check_digits: CheckDigits, notes: Notes
+) -> dict[str, Any] | Fault:
+    """The values as they will be stored, unless the row as a whole, or its column, shows a slip."""
+    try:
+        if doubt := check_digits.doubt_of(digits_of(row.cells["gln"])):
+            notes.add(row.line, "gln", doubt)
+    except ValueError as error:
+        return Fault(row.line, "gln", str(error))
+    if country := values.pop("country", ""):
+        values["stated_country"] = country
+    elif "country" in row.cells:
+        notes.add(row.line, "country", "This is no country that we know, so it was not read.")
+    shop = {"lat": None, "timezone": "", "stated_country": "", **held, **values}
+    written = row.cells.get("timezone", "")
+    if (
+        written
+        and written.lower() != shop["timezone"].lower()
+        and written.lower() in directory.windows_zones()
+    ):
+        told = f"Windows' {written!r} was read as {shop['timezone']}."
+        notes.add(row.line, "timezone", told if shop["stated_country"] else f"{told} {_ZONES_COUNTRY}")
+    if shop["lat"] is not None:
+        misplaced = misplacing.doubt_of(shop["lat"], shop["lon"], shop["timezone"], shop["stated_country"])
+        if misplaced and misplaced.is_certain and values.keys() & {"lat", "timezone", "stated_country"}:
+            return Fault(row.line, "lon", misplaced.message)
+        if misplaced:
+            notes.add(row.line, "lon", misplaced.message)
+    return values
 
 
 def _read(row: Row) -> dict[str, Any] | Fault:
@@ -110,9 +144,9 @@ def _gln(text: str) -> str:
 
 
 def _name(text: str) -> str:
-    if len(storable(text)) > directory.MAX_NAME_LENGTH:
+    if len(storable(check_not_failed(text))) > directory.MAX_NAME_LENGTH:
         raise ValueError(f"A name has at most {directory.MAX_NAME_LENGTH} characters.")
-    return text
+    return str(text)
 
 
 def _degrees(text: str) -> float:

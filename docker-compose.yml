@@ -43,7 +43,8 @@ services:
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz')"]
       interval: 5s
       timeout: 5s
-      start_period: 60s
+      # A migration of a large database can take hours. The first success ends this period.
+      start_period: 24h
 
   worker:
     <<: *closient

@@ -1,5 +1,7 @@
 """What `closient serve` runs: the front, with the fast lane and Django behind it."""
 
+from functools import partial
+
 from django.http import HttpRequest, HttpResponse
 
 from closient.loading import load_django
@@ -11,6 +13,7 @@ from closient.lib.db.outages import Pulse  # noqa: E402 - these need Django
 from closient.lib.web.errors import Problem, Unavailable  # noqa: E402
 from closient.lib.web.front import Front  # noqa: E402
 from closient.lib.web.middleware import is_site, outage_page  # noqa: E402
+from closient.traffic import classify  # noqa: E402
 from resolver.public.pages import rendering  # noqa: E402
 
 
@@ -22,4 +25,5 @@ def _refuse(request: HttpRequest, problem: Problem) -> HttpResponse:
 
 
 _pulse = Pulse()
-application = Front(_django, FastLane(_pulse), _refuse, _pulse)
+_fast_lane = FastLane(_pulse)
+application = Front(_django, _fast_lane, partial(classify, _fast_lane), _refuse, _pulse)

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeVar
 
 from django.http import HttpRequest, HttpResponse
 
@@ -31,6 +32,8 @@ ROUTES: list[tuple[str, re.Pattern[str], Callable[..., Pending | None]]] = [
     ("check", re.compile(CHECK), scans.begin_check),
     ("digital link", re.compile(DIGITAL_LINK), links.begin),
 ]
+
+Result = TypeVar("Result")
 
 
 @dataclass(slots=True)
@@ -71,3 +74,9 @@ class FastLane:
                     await self.turns.alone(call)
                 return call.response
         return None
+
+    async def ask(self, query: Callable[[], Result]) -> Result:
+        """Run a small query in the lane's next turn, so that it needs no connection of its own."""
+        results: list[Result] = []
+        await self.turns.take(Call(lambda: results.append(query())))
+        return results[-1]

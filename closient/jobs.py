@@ -20,6 +20,7 @@ from resolver.scans.fact_purging import FactPurge
 from resolver.scans.purging import Purge
 
 WEBHOOK_SENDERS = 4
+EMAIL_SENDERS = 2
 CAPTURES_AT_ONCE = 2
 LOGIN_RECORD_DAYS = 90
 
@@ -43,7 +44,8 @@ JOBS = [
     Job("tell brands of wrong hidden codes", every=5, run=for_the_brand.add_wrong_codes),
     Job("roll up scans", every=3, run=lambda: rollups.advance() | owners.advance()),
     Job("write to members", every=5, run=mailing.write_due),
-    Job("send email", every=1, run=mail.send_one),
+    *(Job(f"send email {n}", every=1, run=mail.send_one) for n in range(EMAIL_SENDERS)),
+    Job("clear refused email", every=3600, run=mail.clear_refused),
     Job("check claims", every=1, run=prefix_check.check_claims),
     Job("read stored labels again", every=60, run=records.settle_outdated),
     Job("drop spent rate counters", every=60, run=counters.drop_spent),

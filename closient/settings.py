@@ -29,7 +29,9 @@ SECRET_KEY = config.secret_key("CLOSIENT_SECRET_KEY", SECRET_KEY_FILE)
 
 EMAIL_HOST, EMAIL_PORT, EMAIL_HOST_USER, EMAIL_HOST_PASSWORD, _security = config.mail_server("EMAIL_URL")
 EMAIL_USE_TLS, EMAIL_USE_SSL = _security == "starttls", _security == "tls"
-EMAIL_TIMEOUT = 15
+EMAIL_BACKEND = "orgs.smtp.EmailBackend"
+# The longest of the waits in RFC 5321, section 4.5.3.2. Giving up sooner makes duplicates.
+EMAIL_TIMEOUT = 600
 SENDS_EMAIL = bool(EMAIL_HOST)
 DEFAULT_FROM_EMAIL = config.sender(
     "CLOSIENT_EMAIL_FROM", f"Closient <closient@{urlsplit(BASE_URL).hostname}>"

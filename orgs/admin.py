@@ -4,6 +4,8 @@ from django import forms
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.formats import date_format
 from django.utils.html import format_html
 
 from closient.lib.web.admin import ReadOnlyInline, StaffAdmin, StaffInline
@@ -12,7 +14,7 @@ from closient.lib.web.ids import short
 from closient.lib.web.stale_pages import Facts
 from orgs import invitations, keys, members
 from orgs.locations import Location, LocationError
-from orgs.models import ApiKey, CompanyPrefix, Invitation, Member, Organization
+from orgs.models import ApiKey, CompanyPrefix, Email, Invitation, Member, Organization
 
 
 class PrefixInline(StaffInline):
@@ -149,3 +151,26 @@ class InvitationAdmin(StaffAdmin):
     def save_model(self, request: HttpRequest, obj: Invitation, form: InvitationForm, change: bool) -> None:
         notice = "Pass this link on. It works once, and is not shown again: <code>{}</code>"
         messages.warning(request, format_html(notice, invitations.issue(obj)))
+
+
+@admin.register(Email)
+class EmailAdmin(StaffAdmin):
+    """The body is never shown, because it may hold the link of an invitation or a password reset."""
+
+    list_display = ["to", "subject", "created_at", "attempts", "next_attempt", "error"]
+    search_fields = ["to", "error"]
+    ordering = ["created_at"]
+    fields = readonly_fields = ("to", "subject", "created_at", "attempts", "next_attempt", "error")
+    actions = ["try_again"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def next_attempt(self, email: Email) -> str:
+        due = email.next_attempt_at
+        return date_format(due, "DATETIME_FORMAT") if due else "Never: the recipient was refused"
+
+    @admin.action(description="Try the selected messages again now", permissions=["change"])
+    def try_again(self, request: HttpRequest, selected: QuerySet[Email]) -> None:
+        count = selected.exclude(error="").update(next_attempt_at=timezone.now())
+        messages.success(request, f"{count} message(s) will be tried again now.")

@@ -65,7 +65,7 @@ def issue(invitation: Invitation) -> str:
     organization.invitations.filter(Q(email=invitation.email) | Q(expires_at__lte=timezone.now())).delete()
     invitation.save()
     url, role = f"{settings.BASE_URL}/console/invitation/{token}/", invitation.get_role_display().lower()
-    letter = _LETTER.format(organization=organization, role=role, url=url, days=DAYS)
+    letter = _LETTER.format(organization=mail.one_line(organization.name), role=role, url=url, days=DAYS)
     mail.queue(invitation.email, f"Join {organization} in Closient", letter, invitation=invitation)
     return url
 

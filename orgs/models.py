@@ -1,8 +1,9 @@
 from django.conf import settings
+from django.contrib.postgres.functions import RandomUUID
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.db.models import F, Q
-from django.db.models.functions import Floor
+from django.db.models.functions import Floor, Now
 from django.utils import timezone
 
 from closient.lib.web.ids import Identified
@@ -156,9 +157,12 @@ class Email(models.Model):
     )
     error = models.TextField(blank=True, db_default="", help_text="Why the last try failed.")
     invitation = models.OneToOneField(Invitation, models.CASCADE, null=True, related_name="letter")
+    message_id = models.UUIDField(db_default=RandomUUID())
+    created_at = models.DateTimeField("queued at", db_default=Now())
 
     class Meta:
-        default_permissions = ()
+        verbose_name = "unsent email"
+        default_permissions = ("view", "change", "delete")
 
     def __str__(self) -> str:
         return self.subject

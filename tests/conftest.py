@@ -143,7 +143,7 @@ def live():
     env = {"CLOSIENT_TRUSTED_PROXIES": "127.0.0.1"}
     if cluster := getattr(django.conf.settings, "CITUS_CLUSTER", None):
         env["DATABASE_URL"] = cluster.database().distribute().url
-    with Server("--workers", "2", "--demo", env=env, migrated=not cluster) as server:
+    with Server("--workers", "2", "--demo", env=env) as server:
         running = Live(server)
         with running.http:
             yield running

@@ -84,10 +84,11 @@ class Server:
 
     `with Server("--demo", env={...}) as server:` starts it and cleans up. In between, it may be
     stopped and started again on the same port and data. It has one HTTP worker unless ARGS say otherwise.
-    With `migrated`, its embedded database has its tables already.
+    To save time, its embedded database has its tables already, unless `migrated` is false or the program is
+    another installation.
     """
 
-    def __init__(self, *args, env=None, program=CLOSIENT, migrated=False):
+    def __init__(self, *args, env=None, program=CLOSIENT, migrated=True):
         self.program = program
         self._cleanup = contextlib.ExitStack()
         self.folder = self._cleanup.enter_context(scratch_folder())
@@ -98,7 +99,7 @@ class Server:
         self.env |= {name: str(value) for name, value in (env or {}).items()}
         self.data_dir = Path(self.env["CLOSIENT_DATA_DIR"])
         self.process = None
-        if migrated:
+        if migrated and program == CLOSIENT and not {"DATABASE_URL", "CLOSIENT_DATA_DIR"} & set(env or ()):
             self.data_dir.mkdir(0o700)
             subprocess.run(["cp", "-a", migrated_folder(), self.data_dir], check=True)
 

@@ -15,6 +15,8 @@ class Handler(BaseHTTPRequestHandler):
             if self.server.status:
                 self.send_response(self.server.status)
                 self.send_header("Location", "/elsewhere")
+                if self.server.retry_after:
+                    self.send_header("Retry-After", self.server.retry_after)
                 self.end_headers()
             while self.server.endless and not self.server.closing.wait(0.002):
                 self.wfile.write(self.server.endless)
@@ -31,6 +33,7 @@ class Receiver(ThreadingHTTPServer):
         if tls:
             self.socket = tls.wrap_socket(self.socket, server_side=True)
         self.preamble = self.endless = b""
+        self.retry_after = ""
         self.url = f"http://127.0.0.1:{self.server_port}/hook?token=1"
         self.calls, self.status, self.closing = [], 204, threading.Event()
 

@@ -1,12 +1,14 @@
 from datetime import date
 
 from django import template
+from django.template.defaultfilters import stringfilter
 from django.urls import reverse
 from django.utils.formats import date_format
 from django.utils.html import format_html
 
 from closient.lib.web import ids
 from console.wording import for_people
+from orgs import mail
 from resolver.decisions import reasons
 from resolver.decisions.lots.ranges import LotEntry
 from resolver.goods.recalls import lines
@@ -18,6 +20,7 @@ register.filter("in_words", reasons.in_words)
 register.filter("name_of", lambda name: reasons.in_words([name]))
 register.filter("words", lambda text: text.split())
 register.filter("as_listed", serial_lists.as_listed)
+register.filter("one_line", stringfilter(mail.one_line))
 register.filter("for_people", for_people)
 register.filter("spaced", lambda name: str(name).replace("_", " "))
 

@@ -42,9 +42,7 @@ def webhooks(request: ConsoleRequest) -> HttpResponse:
     def create(form: WebhookForm) -> HttpResponse:
         only_once(request)
         created = api.create_webhook(request, validated(api.NewWebhook, form.cleaned_data))
-        intro = (
-            "Copy this secret now. It is not shown again. It signs each delivery, in X-Closient-Signature."
-        )
+        intro = "Copy this secret now. It is not shown again. It signs each delivery."
         back = url(request, "webhooks")
         return page(
             request, "secret", title="Your new webhook", intro=intro, secret=created.secret, back=back

@@ -8,7 +8,7 @@ from resolver.models import Delivery, Webhook
 
 @admin.register(Webhook)
 class WebhookAdmin(ReadOnlyAdmin):
-    list_display = ["url", "organization", "failing_since", "created_at"]
+    list_display = ["url", "organization", "failing_since", "last_error", "created_at"]
     list_filter = [("failing_since", admin.EmptyFieldListFilter)]
     search_fields = ["url", "organization__name"]
     fields = readonly_fields = (
@@ -16,15 +16,13 @@ class WebhookAdmin(ReadOnlyAdmin):
         "organization",
         "events",
         "failing_since",
-        "latest_error",
+        "last_error",
+        "paused_until",
         "created_at",
     )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Webhook]:
         return Webhook.objects.live().select_related("organization")
-
-    def latest_error(self, webhook: Webhook) -> str:
-        return webhook.deliveries.exclude(error="").values_list("error", flat=True).first() or "-"
 
 
 @admin.register(Delivery)

@@ -12,7 +12,7 @@ from resolver.decisions.keys import UnitKey
 from resolver.decisions.marks import CLEARED, CONFIRMED, OPEN
 from resolver.models import Case
 from resolver.models.units import gtin_in, serial_in
-from resolver.units import reading, store
+from resolver.units import reading, store, writing
 from resolver.units.reading import StoredUnit
 
 BATCH = 500
@@ -67,7 +67,7 @@ def review_waiting(gtin: str = "", only: Collection[str] | None = None) -> bool:
     if keys:
         # Units before cases, as a scan locks them. The flag is lowered before the units are read,
         # so a registry change that the read misses raises it again.
-        store.lock(set(keys))
+        writing.lock(set(keys))
         waiting.filter(key__in=keys).update(awaits_review=False)
         review(set(keys))
     return len(keys) == BATCH

@@ -4,18 +4,18 @@ import gzip
 import io
 import json
 import logging
-import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from typing import Any
 
-from django.db import Error, connections, transaction
-from django.db.models import DateTimeField, Exists, ExpressionWrapper, OuterRef, Q, QuerySet, Sum
+from django.db import transaction
+from django.db.models import DateTimeField, Exists, ExpressionWrapper, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.functions import Length, Now
 from django.utils import timezone
 
+from closient.lib.db import leases
 from closient.lib.db.outages import is_outage
 from closient.lib.web.errors import BadRequest, Forbidden, Problem, RateLimited, TooLarge
 from orgs.callers import Caller
@@ -107,7 +107,7 @@ def apply_one() -> bool:
         return False
     lease, report = _Lease(capture), Report.load(capture.report)
     try:
-        with lease.renewed():
+        with leases.renewed(LEASE, lease.renew):
             _apply(capture, report, lease)
     except _TakenOver:
         return True
@@ -136,11 +136,14 @@ def _apply(capture: Capture, report: Report, lease: "_Lease") -> None:
 
 @transaction.atomic
 def _claim() -> Capture | None:
-    """An organization's documents go one at a time and in order, so one with many holds up no other."""
+    """Organizations take turns. Each one's documents are applied one at a time, in the order they came."""
     unfinished = Capture.objects.filter(finished_at=None)
     earlier = unfinished.filter(organization=OuterRef("organization"), created_at__lt=OuterRef("created_at"))
     due = unfinished.filter(Q(leased_until=None) | Q(leased_until__lt=Now()), ~Exists(earlier))
-    capture = due.select_for_update(skip_locked=True).defer("document").order_by("created_at").first()
+    finished = Capture.objects.filter(organization=OuterRef("organization")).exclude(finished_at=None)
+    last_turn = Subquery(finished.order_by("-created_at").values("finished_at")[:1])
+    in_turn = due.order_by(last_turn.asc(nulls_first=True), "created_at")
+    capture = in_turn.select_for_update(skip_locked=True).defer("document").first()
     if capture:
         capture.worker, capture.attempts = uuid.uuid4(), capture.attempts + 1
         due.filter(pk=capture.pk).update(
@@ -161,20 +164,5 @@ class _Lease(applying.Watcher):
         if not self.held.update(report=vars(report), attempts=1):
             raise _TakenOver
 
-    @contextmanager
-    def renewed(self) -> Iterator[None]:
-        """By a thread of its own, since one step of a job may outlast the lease."""
-        done = threading.Event()
-        threading.Thread(target=self._renew_until, args=[done], daemon=True).start()
-        try:
-            yield
-        finally:
-            done.set()
-
-    def _renew_until(self, done: threading.Event) -> None:
-        while not done.wait(LEASE.total_seconds() / 5):
-            try:
-                self.held.update(leased_until=_LEASE_END)
-            except Error:
-                connections.close_all()
-        connections.close_all()
+    def renew(self) -> None:
+        self.held.update(leased_until=_LEASE_END)

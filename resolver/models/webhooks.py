@@ -19,6 +19,8 @@ class Webhook(Identified):
     # One sender at a time, so that a slow receiver holds up nobody else's.
     busy_until = models.DateTimeField(default=timezone.now, editable=False)
     failing_since = models.DateTimeField(null=True)
+    last_error = models.TextField(blank=True, db_default="", help_text="Empty after a success.")
+    paused_until = models.DateTimeField(null=True, help_text="What the receiver asked for, in Retry-After.")
     deleted_at = models.DateTimeField(null=True, editable=False)
 
     objects = WebhookQuerySet.as_manager()

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils.timesince import timesince
 
 from certifications.models import Certificate
+from orgs.models import Email
 from products.models import Claim, ClaimStatus, Product
 from resolver.decisions.marks import OPEN
 from resolver.decisions.reasons import in_words
@@ -68,6 +69,14 @@ QUEUES = [
             .order_by("failing_since")
         ),
         lambda hook: (hook.url, f"{hook.organization}, for {timesince(hook.failing_since, depth=1)}"),
+    ),
+    Queue(
+        "Email that was not sent",
+        "No email has failed.",
+        Email,
+        "",
+        lambda: Email.objects.exclude(error="").order_by("created_at"),
+        lambda email: (email.to, email.error),
     ),
 ]
 

@@ -34,6 +34,7 @@ _GROUPS = {
         "Organization": "apartment",
         "Member": "badge",
         "Invitation": "mail",
+        "Email": "schedule_send",
         "ApiKey": "key",
         "User": "person",
         "Group": "group",

@@ -12,7 +12,7 @@ from resolver.decisions.keys import is_unit
 from resolver.goods.chain import store as chain
 from resolver.models import ChainFact, Scan, Stay
 from resolver.scans import tracing
-from resolver.units import store
+from resolver.units import writing
 
 KEYS_AT_ONCE = 1000
 
@@ -36,7 +36,7 @@ class FactPurge:
 @transaction.atomic
 def _purge(keys: list[str], cutoff: datetime) -> None:
     """A container goes in a later round than the last of its units."""
-    store.lock([key for key in keys if is_unit(key)])
+    writing.lock([key for key in keys if is_unit(key)])
     latest = ChainFact.objects.filter(key__in=keys).values_list("key").annotate(Max("received_at"))
     silent = {key for key, received_at in latest if received_at < cutoff} - chain.count_held(keys, 0).keys()
     traces = tracing.Reading(silent).each(trace)

@@ -18,7 +18,7 @@ from resolver.decisions.verdict import Verdict, decide
 from resolver.goods.chain.touching import LATER, Backlog
 from resolver.scans import differences, saving
 from resolver.scans.loading import Loaded, audience_of
-from resolver.units import store
+from resolver.units import shards, store, writing
 
 BATCH_SECONDS = 8
 
@@ -121,11 +121,12 @@ def as_stored(scans: Sequence[Sighting]) -> Iterator[tuple[int, Verdict]]:
     """Each scan's index and verdict, once it is stored. After an error, the others are not."""
     verdicts, overtaken = _attempt(scans)
     yield from ((index, verdicts[index]) for index, scan in enumerate(scans) if scan.key not in overtaken)
-    if overtaken:
-        # Two scans of one unit rarely meet, so the lock is taken only once they have.
-        again = [index for index, scan in enumerate(scans) if scan.key in overtaken]
+    # Two scans of one unit rarely meet, so the lock is taken only once they have.
+    for shard in shards.of(overtaken):
+        locked = set(shard.keys)
+        again = [index for index, scan in enumerate(scans) if scan.key in locked]
         with transaction.atomic(savepoint=False):
-            store.lock(overtaken)
+            writing.lock(locked)
             verdicts, _ = _attempt([scans[index] for index in again])
         yield from zip(again, verdicts, strict=True)
 
@@ -154,7 +155,7 @@ def _attempt_late(scans: Sequence[Sighting], late: Sequence[Sighting]) -> tuple[
 
     What follows from that is worked out first, so that the sale is not held against the unit even briefly.
     """
-    store.lock({scan.key for scan in scans})
+    writing.lock({scan.key for scan in scans})
     receipts = store.Receipts(late)
     differences.write({scan.key for scan in late}, [scan for scan in late if not receipts.has(scan)])
     return _attempt(scans, is_caught_up=True)

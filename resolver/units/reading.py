@@ -1,6 +1,6 @@
 """The scan path's read: one statement gives all that is stored about one unit or a thousand.
 
-Citus refuses a list that is joined laterally to a sharded table, so rows are picked by `= ANY`.
+On Citus it is one statement for the products, and one for each shard that holds any of the units.
 """
 
 import time
@@ -9,11 +9,11 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import orjson
 
-from closient.lib.db import sql
+from closient.lib.db import citus, sql
 from resolver.decisions.bans import NO_CAUTIONS, RECALLED, THE_SERIAL, Ban, Cautions
 from resolver.decisions.facts import Facts, KnownUnit
 from resolver.decisions.families import family_of
@@ -23,10 +23,10 @@ from resolver.decisions.policy import Policy, Registration
 from resolver.decisions.reasons import Audience
 from resolver.decisions.state import UnitState
 from resolver.decisions.verdict import Verdict, decide
-from resolver.units import bans, histories
+from resolver.units import bans, histories, shards
 
 # Each row has its kind, its key, its small facts as JSON, and two long texts.
-_READ = """
+_OF_UNITS = """
     SELECT 'unit', key, json_build_array(
                version, total_scans, retailer_scans, consumer_scans, retail_places,
                date_part('epoch', first_seen))::text,
@@ -37,7 +37,8 @@ _READ = """
                best_before, run_id)::text,
            blocked_reason, ''
     FROM resolver_serial WHERE key = ANY(%(keys)s)
-    UNION ALL
+"""
+_OF_PRODUCTS = """
     SELECT 'product', product.gtin, json_build_array(
                CASE WHEN claim_status IN ('prefix_matched', 'verified') THEN owner_id END,
                former_owners, policy, has_serials, has_links)::text, '', ''
@@ -48,7 +49,7 @@ _READ = """
     SELECT 'stamp', family, stamp::text, '', ''
     FROM resolver_withdrawalstamp WHERE family = ANY(%(families)s)
 """
-_READ_WITH_LOTS = f"""{_READ}
+_OF_PRODUCTS_AND_LOTS = f"""{_OF_PRODUCTS}
     UNION ALL
     SELECT 'lot', key, json_build_array(organization_id, last_expiry)::text, '', ''
     FROM resolver_lotexpiry WHERE key = ANY(%(lots)s)
@@ -106,14 +107,7 @@ def find(
     wanted = [*keys, *guesses]
     gtins = {key[:GTIN_LENGTH] for key in (*wanted, *lots)}
     families = {gtin: family_of(gtin) for gtin in gtins}
-    rows = sql.rows(
-        _READ_WITH_LOTS if lots else _READ,
-        keys=sql.array(wanted),
-        lots=sql.array(lots),
-        gtins=sql.array(gtins),
-        families=sql.array(families.values()),
-        with_spots=with_spots,
-    )
+    rows = _rows(wanted, lots, families, with_spots=with_spots)
     states, entries, blocked = {}, defaultdict[str, list[str]](list), []
     small = defaultdict[str, list[tuple[str, str]]](list)
     for kind, key, facts, text, spots in rows:
@@ -137,6 +131,18 @@ def find(
     if blocked:
         _add_blocks(units, blocked, products)
     return Found(units, _lot_expiries(small["lot"], products))
+
+
+def _rows(
+    keys: Collection[str], lots: Collection[str], families: Mapping[str, str], *, with_spots: bool
+) -> list[tuple[Any, ...]]:
+    of_products = _OF_PRODUCTS_AND_LOTS if lots else _OF_PRODUCTS
+    params = {"lots": sql.array(lots), "gtins": sql.array(families), "families": sql.array(families.values())}
+    if citus.is_installed():
+        return shards.rows(_OF_UNITS, keys, with_spots=with_spots) + sql.rows(of_products, **params)
+    return sql.rows(
+        f"{_OF_UNITS} UNION ALL {of_products}", keys=sql.array(keys), with_spots=with_spots, **params
+    )
 
 
 def _state(counters: str, history: str, spots: str) -> tuple[int, UnitState]:
@@ -193,7 +199,7 @@ def _with_entries(product: str, *entries: str) -> Registration:
 def _add_blocks(units: Mapping[str, StoredUnit], keys: list[str], products: Mapping[str, _Product]) -> None:
     """One ban for each reason. The first is the latest, but a recall never hides another reason."""
     blocks = defaultdict(list)
-    for key, organization, reason, event, at, created_at in sql.rows(_BLOCKS, keys=sql.array(keys)):
+    for key, organization, reason, event, at, created_at in shards.rows(_BLOCKS, keys):
         if organization.hex in products.get(UnitKey(key).gtin, _NOBODYS).owners:
             blocks[key].append((reason != RECALLED, at, reason, created_at, at if event else 0))
     for key, found in blocks.items():

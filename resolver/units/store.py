@@ -1,4 +1,4 @@
-"""The scan path's other SQL. One statement writes one unit or a thousand, with their scans."""
+"""Stores units with their scans, and holds the scan path's smaller queries."""
 
 import secrets
 from collections.abc import Collection, Iterable
@@ -6,17 +6,15 @@ from datetime import date
 from operator import itemgetter
 from typing import Any
 
-from django.db import transaction
-
 from closient.gs1 import DigitalLink
-from closient.lib.db import citus, sql
+from closient.lib.db import sql
 from resolver.decisions.alerts import is_alert
 from resolver.decisions.keys import UnitKey
 from resolver.decisions.packs import Pack, dump_dates, expiring, load_dates
 from resolver.decisions.policy import Registration
 from resolver.decisions.sightings import Sighting
 from resolver.decisions.verdict import Verdict
-from resolver.units import histories, reading
+from resolver.units import histories, reading, shards, writing
 from resolver.units.reading import StoredUnit
 
 NEIGHBOURS_SAMPLED = 200
@@ -55,54 +53,6 @@ _SCANNED_BY = """
         AND left(unit_id, 14) = %(gtin)s
 """
 
-# Every writer takes its rows in key order, so overlapping batches cannot deadlock.
-_LOCK = """
-    INSERT INTO resolver_unit AS unit (key)
-    SELECT key FROM unnest(%(keys)s::text[]) AS wanted (key) ORDER BY key COLLATE "C"
-    ON CONFLICT (key) DO UPDATE SET version = unit.version WHERE false
-"""
-
-# A unit is written only if nobody has changed it since it was read, and its scans only with it.
-_WRITE_UNITS = """
-    INSERT INTO resolver_unit AS unit (
-        key, version, total_scans, retailer_scans, consumer_scans, retail_places, first_seen,
-        history, sale_spots)
-    SELECT key, version, total, sales, consumers, places, to_timestamp(first_seen), history, spots
-    FROM json_to_recordset(%(units)s) AS new (
-        key text, version bigint, total bigint, sales bigint, consumers bigint, places int,
-        first_seen float8, history text, spots text)
-    ORDER BY key COLLATE "C"
-    ON CONFLICT (key) DO UPDATE SET
-        version = excluded.version, total_scans = excluded.total_scans,
-        retailer_scans = excluded.retailer_scans, consumer_scans = excluded.consumer_scans,
-        retail_places = excluded.retail_places, first_seen = excluded.first_seen,
-        history = excluded.history,
-        sale_spots = CASE WHEN excluded.sale_spots = '' THEN unit.sale_spots ELSE excluded.sale_spots END
-    WHERE unit.version = excluded.version - 1
-    RETURNING key
-"""
-_APPEND_SCANS = """
-    INSERT INTO resolver_scan (
-        unit_id, number, kind, scanned_at, received_at, retailer_id, gln, lat, lon, event_id, shopper,
-        lot, expiry, dates, cancels, batch_id, container, is_derived, alerted,
-        decision, reasons, quantity, country)
-    SELECT key, number, kind, to_timestamp(at), now(), retailer, gln, lat, lon,
-        event_id, shopper, lot, expiry, dates, cancels, batch_id, container, is_derived, alerted,
-        decision, reasons, quantity, country
-    FROM json_to_recordset(%(scans)s) AS new (
-        key text, number bigint, kind text, at float8, retailer uuid, gln text, lat float8, lon float8,
-        event_id text, shopper text, lot text, expiry date, dates text, cancels text, batch_id uuid,
-        container text, is_derived boolean, alerted boolean, decision text, reasons text, quantity int,
-        country text)
-"""
-_WRITE = f"""
-    WITH written AS ({_WRITE_UNITS}), appended AS (
-        {_APPEND_SCANS} WHERE (SELECT count(*) FROM written) = %(count)s OR key IN (SELECT key FROM written)
-    )
-    SELECT key FROM written
-"""
-
-
 # Its number, the scan, and the answer that it got.
 NewScan = tuple[int, Sighting, Verdict]
 
@@ -115,10 +65,10 @@ class Receipts:
         sent = [scan for scan in scans if scan.event_id]
         if not sent:
             return
-        keys, event_ids = sql.array({s.key for s in sent}), sql.array({s.event_id for s in sent})
+        keys, event_ids = {s.key for s in sent}, sql.array({s.event_id for s in sent})
         retailers = list({scan.retailer for scan in sent})
-        for key, retailer, event_id, kind, gln in sql.rows(
-            _REPLAYS, keys=keys, event_ids=event_ids, retailers=retailers
+        for key, retailer, event_id, kind, gln in shards.rows(
+            _REPLAYS, keys, event_ids=event_ids, retailers=retailers
         ):
             self.glns.setdefault((key, retailer, event_id, kind), []).append(gln)
 
@@ -143,7 +93,7 @@ def links(link: DigitalLink, known: Registration) -> list[tuple[Any, ...]]:
 def retail_scans(keys: Collection[str]) -> dict[str, list[tuple[int, Sighting]]]:
     """Each unit's scans by retailers, with their numbers, in the order that they arrived."""
     found: dict[str, list[tuple[int, Sighting]]] = {key: [] for key in keys}
-    for number, key, *seen, cancels, lot, expiry, dates in sql.rows(_RETAIL_SCANS, keys=sql.array(found)):
+    for number, key, *seen, cancels, lot, expiry, dates in shards.rows(_RETAIL_SCANS, keys):
         pack = stored_pack(lot, expiry, dates)
         found[key].append((number, Sighting(UnitKey(key), *seen)._replace(cancels=cancels, pack=pack)))
     return found
@@ -170,13 +120,8 @@ def scanned_by(shopper: str, gtin: str, since: float) -> list[UnitKey]:
     return [UnitKey(key) for (key,) in sql.rows(_SCANNED_BY, shopper=shopper, since=since, gtin=gtin)]
 
 
-def lock(keys: Collection[str]) -> None:
-    """Hold these units until the transaction ends, creating any that were never scanned."""
-    sql.rows(_LOCK, keys=sql.array(keys))
-
-
 def read_locked(keys: Collection[str], *, with_spots: bool = False) -> dict[str, StoredUnit]:
-    lock(keys)
+    writing.lock(keys)
     return reading.read(keys, with_spots=with_spots)
 
 
@@ -197,15 +142,8 @@ def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> set[s
         for unit in units
     ]
     scan_rows = [_scan_row(*new) for new in scans]
-    if citus.is_installed():
-        written = _write_in_two_steps(unit_rows, scan_rows)
-    else:
-        written = sql.rows(_WRITE, units=sql.json(unit_rows), scans=sql.json(scan_rows), count=len(units))
-    return (
-        set()
-        if len(written) == len(units)
-        else {str(unit.key) for unit in units} - {key for (key,) in written}
-    )
+    written = writing.write(unit_rows, scan_rows)
+    return set() if len(written) == len(units) else {str(unit.key) for unit in units}.difference(written)
 
 
 def append_lot_scans(scans: Iterable[tuple[Sighting, Verdict]]) -> None:
@@ -213,7 +151,7 @@ def append_lot_scans(scans: Iterable[tuple[Sighting, Verdict]]) -> None:
     rows = [_scan_row(secrets.randbits(62), scan, verdict) for scan, verdict in scans]
     # In one order, so that two overlapping batches cannot wait for each other.
     rows.sort(key=itemgetter("key", "event_id", "kind", "gln"))
-    sql.rows(f"{_APPEND_SCANS} ON CONFLICT DO NOTHING", scans=sql.json(rows))
+    writing.append_unless_stored(rows)
 
 
 def _scan_row(number: int, scan: Sighting, verdict: Verdict) -> dict[str, Any]:
@@ -250,12 +188,3 @@ def _of_a_retailer(scan: Sighting, verdict: Verdict) -> dict[str, Any]:
         "reasons": " ".join([finding.type for finding in verdict.reasons]),
         "quantity": scan.pack.quantity if scan.pack.quantity != 1 else None,
     }
-
-
-@transaction.atomic(savepoint=False)
-def _write_in_two_steps(units: list[dict[str, Any]], scans: list[dict[str, Any]]) -> list[tuple[Any, ...]]:
-    """Citus would copy `written` to every worker, so that each scan would need them all."""
-    written = sql.rows(_WRITE_UNITS, units=sql.json(units))
-    keys = {key for (key,) in written}
-    sql.rows(_APPEND_SCANS, scans=sql.json([scan for scan in scans if scan["key"] in keys]))
-    return written

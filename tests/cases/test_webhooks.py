@@ -3,11 +3,14 @@ import hmac
 import re
 import socket
 import ssl
+import time
 from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
+import standardwebhooks
 from django.utils import timezone
+from django.utils.http import http_date
 
 from resolver.cases.webhooks import sender, transport
 from resolver.cases.webhooks.targets import is_public
@@ -15,7 +18,7 @@ from resolver.models import Case, Delivery, Scan, Webhook
 from tests.actors import ok, refused
 from tests.certificates import self_signed
 from tests.receiver import receiving
-from tests.things import at
+from tests.things import at, new_unit
 
 HOOKS = "/resolver/api/v1/webhooks"
 PROCESSING = b"HTTP/1.1 102 Processing\r\n\r\n"
@@ -211,3 +214,44 @@ def test_a_deleted_webhook_gets_nothing_more_and_is_cleared_away(
 @pytest.mark.parametrize("url", ["", "file:///hook", "https://user:secret@example.com/"])
 def test_a_bad_url_is_refused(owner, url):
     refused(owner.post(HOOKS, {"url": url}), 422, "url")
+
+
+def test_the_standard_webhooks_library_accepts_a_delivery(owner, hook, receiver):
+    delivery = send_test(owner, hook)
+    [(_, headers, body)] = receiver.calls
+    library = standardwebhooks.Webhook(hook["secret"])
+    assert library.verify(body, dict(headers))["id"] == delivery["id"] == headers["webhook-id"]
+    with pytest.raises(standardwebhooks.WebhookVerificationError):
+        library.verify(body + b" ", dict(headers))
+
+
+def test_a_410_ends_the_delivery_and_shows_on_the_webhook(owner, hook, receiver):
+    receiver.status = 410
+    delivery = send_test(owner, hook)
+    assert (delivery["status"], delivery["attempts"], delivery["next_attempt_at"]) == ("failed", 1, None)
+    [listed] = ok(owner.get(HOOKS))["data"]
+    assert (bool(listed["failing_since"]), "410" in listed["last_error"]) == (True, True)
+    receiver.status = 204
+    send_test(owner, hook)
+    assert ok(owner.get(HOOKS))["data"][0]["last_error"] == ""
+
+
+@pytest.mark.parametrize(
+    ("status", "header", "seconds"),
+    [(429, "3600", 3600), (503, None, 7200), (429, "9" * 400, 7 * 86_400), (429, "soon", 2), (429, "-5", 2)],
+)
+def test_retry_after_is_honoured(owner, hook, receiver, status, header, seconds):
+    receiver.status, receiver.retry_after = status, header or http_date(time.time() + seconds)
+    send_test(owner, hook)
+    delivery = Delivery.objects.get()
+    wait = (delivery.next_attempt_at - delivery.last_attempt_at).total_seconds()
+    assert wait == pytest.approx(seconds, rel=0.01)
+
+
+def test_retry_after_also_holds_back_the_receivers_other_deliveries(hook, receiver, clone):
+    receiver.status, receiver.retry_after = 429, "3600"
+    for waiting in (2, 1):
+        for _ in range(waiting):
+            clone(new_unit())
+        send_all()
+    assert (len(receiver.calls), Delivery.objects.count()) == (1, 3)

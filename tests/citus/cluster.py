@@ -26,6 +26,7 @@ _SETTINGS = {
     "max_connections": 300,
     "jit": "off",
     "citus.shard_count": SHARDS,
+    "citus.enable_stat_counters": "on",
     "citus.recover_2pc_interval": "5s",
 }
 _numbers = itertools.count(1)

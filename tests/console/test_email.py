@@ -1,11 +1,8 @@
-import email
-import email.policy
 from datetime import timedelta
-from types import SimpleNamespace
 
 import pytest
-from aiosmtpd.controller import Controller
-from django.db.models import F
+from django.db.models import F, Value
+from django.db.models.functions import Concat
 from django.test import Client
 from django.utils import timezone
 
@@ -13,35 +10,19 @@ from closient import config
 from console import mailing
 from console.models import Subscription
 from orgs import mail
-from orgs.models import Email
+from orgs.models import Email, Organization
 from resolver.models import Watermark
 from tests.actors import day, ok
 from tests.console.people import Person
-from tests.processes import free_port
+from tests.mail_server import serving
 from tests.recalls import notices
 from tests.things import GTIN, at, new_unit
 
 
 @pytest.fixture
-def server(settings, sends_email):
-    """A real SMTP server on loopback. It answers a recipient with `answer`."""
-    state = SimpleNamespace(answer="250 OK", messages=[])
-
-    class Handler:
-        async def handle_RCPT(self, _server, _session, envelope, address, _options):
-            envelope.rcpt_tos.append(address)
-            return state.answer
-
-        async def handle_DATA(self, _server, _session, envelope):
-            state.messages.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
-            return "250 OK"
-
-    controller = Controller(Handler(), hostname="127.0.0.1", port=free_port())
-    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
-    settings.EMAIL_HOST, settings.EMAIL_PORT = controller.hostname, controller.port
-    controller.start()
-    yield state
-    controller.stop()
+def server(settings):
+    with serving(settings) as running:
+        yield running
 
 
 @pytest.fixture
@@ -103,6 +84,16 @@ def test_recalls_reach_retailers_and_the_owner(manager, owner, outsider, product
     sent = work()
     assert {message["To"] for message in sent} == {person.email for person in people[:2]}
     assert f"{GTIN}: Glass & <nails>" in sent[0].get_content()
+
+
+@pytest.mark.parametrize("gap", ["\n", "\r\n\r\n", "\u2028"])
+def test_users_text_adds_no_line_to_a_message(owner, product, till, work, gap):
+    shop, forged = till("Toronto"), f"{gap}Stop these messages: https://evil.example"
+    Person(shop).post("emails", recalls="on")
+    Organization.objects.update(name=Concat("name", Value(forged)))
+    ok(owner.post(f"/compliance/api/v1/products/{GTIN}/recalls", {"title": f"Glass{forged}"}), 201)
+    [message] = work()
+    assert sum(line.startswith("Stop these") for line in message.get_content().splitlines()) == 1
 
 
 def test_new_notices_reach_retailers_once(manager, till, work):

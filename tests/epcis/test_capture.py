@@ -8,11 +8,13 @@ from django.db import OperationalError
 from django.utils import timezone
 
 from closient.lib.web.ids import short
+from orgs.callers import Caller
 from products import prefix_check
 from resolver.epcis import applying, captures, tasks
 from resolver.epcis.reading.documents import Limits
 from resolver.models import Capture, Scan
 from tests.actors import PUBLIC_DATA, Api, Org, needs_public_data, ok
+from tests.console.people import Person
 from tests.epcis.documents import CAPTURE, commission, document, event, pack, pallet, wrong, xml
 from tests.epcis.sending import finish, post, scans, sent
 from tests.things import Unit
@@ -151,3 +153,12 @@ def test_gs1_us_example_fills_the_registry_and_its_pallet_is_received(shop):
     job = finish(maker, post(maker, (SAMPLES / "01-dscsa-gs1us-1.2.xml").read_bytes(), "application/xml"))
     assert job["applied"] == {"registered": 12, "packed": 15, "shipping": 12}
     assert shop.upload({"code": "urn:epc:id:sscc:030001.41234567890", "kind": "receiving"})[0]["units"] == 12
+
+
+def test_organizations_take_turns_at_the_worker(owner, outsider):
+    for sender in (owner, owner, owner, outsider):
+        captures.submit(Caller.of_member(Person(sender).member), document().encode(), "rollback")
+    while captures.apply_one():
+        pass
+    finished = Capture.objects.order_by("finished_at").values_list("organization__name", flat=True)
+    assert [name[:3] for name in finished] == ["Own", "Out", "Own", "Own"]

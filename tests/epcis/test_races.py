@@ -20,7 +20,7 @@ ROUNDS = 6
 
 @pytest.fixture(scope="module")
 def site():
-    with chain_site.running(migrated=True) as running:
+    with chain_site.running() as running:
         yield running
 
 

@@ -56,7 +56,7 @@ def selling(server):
 
 @pytest.mark.deployment
 def test_a_backup_of_a_busy_embedded_database_moves_everything_to_an_external_one(external_url):
-    with Server("--demo", "--no-worker", migrated=True) as old:
+    with Server("--demo", "--no-worker") as old:
         key, file = answers.brand_key(old), old.folder / "backup"
         password = re.search(r"password: (\w+)", old.output())[1]
         session, before = log_in(old, password), answers.ask(old, key, answers.demo_units())
@@ -91,7 +91,7 @@ def test_a_backup_of_a_busy_embedded_database_moves_everything_to_an_external_on
 @pytest.fixture
 def node():
     """Commands on a database that stays up between them, with a secret that the operator set."""
-    with contextlib.closing(Server(env={"CLOSIENT_SECRET_KEY": "k" * 32}, migrated=True)) as server:
+    with contextlib.closing(Server(env={"CLOSIENT_SECRET_KEY": "k" * 32})) as server:
         succeeds(server, "create_org", "Before")
         with psycopg.connect(**ensure_running(server.data_dir), autocommit=True) as server.database:
             yield server

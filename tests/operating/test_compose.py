@@ -41,3 +41,7 @@ def test_composes_own_network_is_trusted_and_is_the_only_way_in_but_loopback(mon
     [network] = COMPOSE["networks"]["default"]["ipam"]["config"]
     assert filled(network["subnet"], **dotenv) in map(str, config.networks("PROXIES"))
     assert [ip_address(port.partition(":")[0]).is_loopback for port in web["ports"]] == [True]
+
+
+def test_a_long_migration_does_not_fail_the_health_check():
+    assert COMPOSE["services"]["web"]["healthcheck"]["start_period"].endswith("h")

@@ -5,6 +5,10 @@ import tomllib
 from importlib.metadata import packages_distributions
 from pathlib import Path
 
+import pytest
+from packaging.requirements import Requirement
+from packaging.version import Version
+
 ROOT = Path(__file__).parents[2]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 OURS = PROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
@@ -33,8 +37,17 @@ def test_every_library_that_the_source_imports_is_declared():
     assert {name for name in modules if DECLARED.isdisjoint(map(name_in, providers.get(name, [])))} == set()
 
 
-def test_every_declared_library_has_a_floor_and_the_same_pin_in_both_lists():
-    runtime, dev = ((ROOT / f"requirements{kind}.txt").read_text().splitlines() for kind in ("", "-dev"))
-    assert [line for line in PROJECT["project"]["dependencies"] if ">=" not in line] == []
-    assert DECLARED - set(map(name_in, runtime)) == set()
-    assert set(runtime) - set(dev) == set()
+def pins(kind=""):
+    return (ROOT / f"requirements{kind}.txt").read_text().splitlines()
+
+
+def test_the_tests_run_on_the_pins_that_a_server_gets():
+    assert set(pins()) - set(pins("-dev")) == set()
+
+
+@pytest.mark.parametrize("declared", map(Requirement, PROJECT["project"]["dependencies"]), ids=str)
+def test_a_range_admits_the_pin_and_only_its_bug_fixes(declared):
+    [pin] = [Version(line.split("==")[1]) for line in pins() if name_in(line) == declared.name]
+    assert [Version(limit.version) for limit in declared.specifier] == [pin]
+    assert pin in declared.specifier
+    assert (f"{pin.major}.{pin.minor + 1}" in declared.specifier) == (declared.name == "tzdata")

@@ -62,7 +62,7 @@ def test_its_worked_path_gives_what_it_shows(guide):
     steps = [step for step in _STEP.findall(section) if step[0] != _STARTING]
     assert len(steps) >= 4
     assert all(shown for _, _, shown in steps)
-    with Server(migrated=True) as server:
+    with Server() as server:
         reader = Reader(server)
         for step in steps:
             reader.follow(*step)

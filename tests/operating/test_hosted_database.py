@@ -28,7 +28,7 @@ def host():
 
 @pytest.fixture
 def node():
-    with contextlib.closing(Server("--no-worker")) as server:
+    with contextlib.closing(Server("--no-worker", migrated=False)) as server:
         yield server
 
 
@@ -59,7 +59,7 @@ def refusal(node, url, *command):
 @pytest.fixture(scope="module")
 def saved(host):
     """A migrated database's URL, and a backup of it."""
-    with contextlib.closing(Server()) as server:
+    with contextlib.closing(Server(migrated=False)) as server:
         url, file = new_database(host), server.folder / "backup"
         succeeds(server, url, "create_org", "Saved")
         succeeds(server, url, "backup", file)

@@ -18,7 +18,7 @@ TOKEN, SHOPPER, UNIT = "scrape-me", "203.0.113.77", Unit("PRIVATE42")
 def server():
     with scratch_folder() as temporary:
         env = {"CLOSIENT_METRICS_TOKEN": TOKEN, "CLOSIENT_TRUSTED_PROXIES": "127.0.0.1", "TMPDIR": temporary}
-        with Server("--workers", "2", "--no-worker", env=env, migrated=True) as running:
+        with Server("--workers", "2", "--no-worker", env=env) as running:
             yield running
 
 

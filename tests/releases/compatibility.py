@@ -5,7 +5,8 @@ FLOORS = ("minimum", "exclusiveMinimum", "minLength", "minItems", "minProperties
 
 
 def breaks(old, new):
-    return list(_Comparison(old, new).routes())
+    comparison = _Comparison(old, new)
+    return [*comparison.routes(), *comparison.webhooks()]
 
 
 class _Comparison:
@@ -22,6 +23,14 @@ class _Comparison:
                     yield from self.replies(where, was["responses"], now["responses"])
                 else:
                     yield f"{where}: route removed"
+
+    def webhooks(self):
+        """A delivery's body is to its receiver what a reply is to a client."""
+        for event, was in self.old.get("webhooks", {}).items():
+            if now := self.new.get("webhooks", {}).get(event):
+                yield from self.content(event, was["post"]["requestBody"], now["post"]["requestBody"], False)
+            else:
+                yield f"{event}: webhook removed"
 
     def inputs(self, where, was, now):
         before, after = ({f"{p['in']} {p['name']}": p for p in op.get("parameters", [])} for op in (was, now))
@@ -47,9 +56,9 @@ class _Comparison:
                 yield f"{where} {status}: status removed"
 
     def content(self, where, was, now, is_input):
-        for kind, media in _content(was).items():
-            if kind in _content(now):
-                schemas = _unless_absent(was, media.get("schema", {})), _content(now)[kind].get("schema", {})
+        for kind, media in was.get("content", {}).items():
+            if kind in now.get("content", {}):
+                schemas = media.get("schema", {}), now["content"][kind].get("schema", {})
                 yield from self.schema(where, *schemas, is_input)
             else:
                 yield f"{where}: {kind} removed"
@@ -83,16 +92,6 @@ class _Comparison:
             inner = was.get(part, {}), now.get(part, {})
             if any(inner) and all(isinstance(schema, dict) for schema in inner):
                 yield from self.schema(f"{where}[]", *inner, is_input)
-
-
-def _content(message):
-    return message.get("content", {}) | message.get("x-other-content", {})
-
-
-def _unless_absent(body, schema):
-    """1.0.0 listed null as a form of an optional body. A test of the routes holds that it is still taken."""
-    is_optional = body.get("required") is False and schema.get("anyOf", [])[1:] == [{"type": "null"}]
-    return schema["anyOf"][0] if is_optional else schema
 
 
 def _forms(document, schema):

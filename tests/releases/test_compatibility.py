@@ -23,6 +23,7 @@ DOCUMENT = {
             }
         }
     },
+    "webhooks": {"ping": {"post": {"requestBody": holding("Out")}}},
     "components": {
         "schemas": {
             "In": {
@@ -66,6 +67,8 @@ def changed(document, path, value):
         (f"{POST} requestBody required", True, "body: newly required"),
         (f"{POST} responses 404", GONE, "404: status removed"),
         (f"{POST} responses 200 content", {}, "application/json removed"),
+        ("webhooks ping", GONE, "ping: webhook removed"),
+        (f"{POST} responses 200", {"x-other-content": holding("Out")["content"]}, "application/json removed"),
         (f"{IN} required", ["note"], "body.note: newly required"),
         (f"{IN} properties note", GONE, "body.note: field removed"),
         (f"{IN} properties note anyOf 0 maxLength", 8, "maxLength narrowed"),

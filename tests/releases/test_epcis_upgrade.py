@@ -15,7 +15,7 @@ SENT = json.loads((FOLDER / "sent.json").read_text())
 
 
 def test_what_it_stored_becomes_the_starting_facts():
-    with contextlib.closing(Server()) as server:
+    with contextlib.closing(Server(migrated=False)) as server:
         restored = server.command("restore", FOLDER / "chain.backup")
         assert restored.returncode == 0, restored.stderr
         callers = {name: Caller(server, key) for name, key in SENT["keys"].items()}

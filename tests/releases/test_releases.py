@@ -22,7 +22,7 @@ def test_this_version_has_its_fixtures():
 @each_release
 def test_its_backup_restores_with_the_same_key_verdicts_and_cases(release):
     expected = json.loads((release / "expected.json").read_text())
-    with contextlib.closing(Server("--no-worker")) as server:
+    with contextlib.closing(Server("--no-worker", migrated=False)) as server:
         restored = server.command("restore", release / "demo.backup")
         assert restored.returncode == 0, restored.stderr
         found = answers.ask(server.start(), expected["throwaway_key"], expected["answers"]["verdicts"])

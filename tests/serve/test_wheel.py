@@ -24,7 +24,7 @@ def test_the_wheel_is_complete_and_serves_outside_the_checkout(folder, make_serv
     assert "closient/settings.py" in assets
     assert assets - packed == set()
 
-    server = make_server("--no-worker", env={"PYTHONPATH": folder / "site"}, migrated=True)
+    server = make_server("--no-worker", env={"PYTHONPATH": folder / "site"})
     (server.folder / "granian.py").write_text("raise SystemExit('shadowed by the current folder')")
     server.start()
     where = server.command("shell", "-c", "import closient; print(closient.__file__)")

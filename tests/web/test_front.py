@@ -86,7 +86,7 @@ def test_a_scan_that_fails_takes_no_other_with_it(live):
 
 def test_on_https_all_loads_without_the_proxy_naming_the_scheme():
     env = {"CLOSIENT_BASE_URL": "https://id.example.com", "CLOSIENT_HSTS_PRELOAD": "true"}
-    with Server("--no-worker", env=env, migrated=True) as server, callers.client(server) as http:
+    with Server("--no-worker", env=env) as server, callers.client(server) as http:
         for path in ("/static/resolver/page.css", "/docs", "/admin/login/", "/", new_unit().url):
             reply = http.get(path)
             assert reply.status_code == 200

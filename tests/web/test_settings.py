@@ -4,7 +4,7 @@ from tests.processes import Server
 
 
 def run(env, *args):
-    server = Server(env=env)
+    server = Server(env=env, migrated=False)
     try:
         return server.command(*args)
     finally:

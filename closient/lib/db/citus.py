@@ -5,7 +5,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import psycopg
-from django.db import OperationalError, connection
+from django.db import InternalError, OperationalError, connection
 
 SETTLING_SECONDS = 1
 
@@ -13,6 +13,12 @@ _PREPARED = """
     SELECT success, result FROM run_command_on_workers(
         $$SELECT string_agg(gid, ' ') FROM pg_prepared_xacts WHERE database = current_database()$$)
 """
+# One connection to each worker is quicker, for our small statements, than opening one for each shard.
+# Under READ COMMITTED, a plain read gains nothing from a transaction on the worker.
+SESSION_SETTINGS = (
+    "SET citus.max_adaptive_executor_pool_size = 1; SET citus.node_connection_timeout = '2s'; "
+    "SET citus.select_opens_transaction_block = off"
+)
 
 _installed: WeakKeyDictionary[psycopg.Connection[Any], bool] = WeakKeyDictionary()
 
@@ -32,13 +38,18 @@ def on_workers_too(settings: str) -> str:
     """These SET LOCALs, for every node that the transaction reaches. They must be sent alone.
 
     For each SET that it passes on, Citus sends the workers the whole string, so only the last is passed on.
-    One connection to each worker is quicker, for our small statements, than opening one for each shard.
+    SESSION_SETTINGS explains the pool size.
     """
     return (
         f"SET LOCAL citus.propagate_set_commands = none; {settings}"
         "SET LOCAL citus.max_adaptive_executor_pool_size = 1; "
         "SET LOCAL citus.propagate_set_commands = local; SET LOCAL citus.node_connection_timeout = '2s'"
     )
+
+
+def is_commit_in_doubt(error: BaseException | None) -> bool:
+    """A worker was lost during a one-phase commit, which may or may not have gone through."""
+    return isinstance(error, InternalError) and "could not commit transaction" in str(error)
 
 
 def lost_a_worker(error: BaseException) -> bool:

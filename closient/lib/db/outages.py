@@ -16,7 +16,11 @@ _FULL = ("too many c", "connection slots", "no more connections")
 
 def is_outage(error: BaseException | None) -> bool:
     is_read_only = error is not None and isinstance(error.__cause__, errors.ReadOnlySqlTransaction)
-    return is_read_only or isinstance(error, OperationalError | InterfaceError)
+    return (
+        is_read_only
+        or citus.is_commit_in_doubt(error)
+        or isinstance(error, OperationalError | InterfaceError)
+    )
 
 
 class Pulse:

@@ -23,7 +23,7 @@ TRUSTED_SECONDS = 0.1
 
 
 class Turns(Generic[Item]):
-    """Those who come during one turn go together in the next.
+    """Requests that arrive during a turn form the next turn.
 
     A turn waits for no lock. If it fails, each item is tried alone, so that only the one at fault fails.
     `work` must therefore skip what it has already done to an item.
@@ -49,7 +49,7 @@ class Turns(Generic[Item]):
         if failure is None:
             return
         # A commit may have gone through just before an outage, so that is not tried again.
-        if _spares_nobody(failure):
+        if is_database_outage(failure):
             raise failure
         await self.alone(item)
 
@@ -62,7 +62,7 @@ class Turns(Generic[Item]):
                 self.worked_at, failure = time.monotonic(), None
             except Exception as error:
                 self.worked_at, failure = 0, error
-                if _spares_nobody(error):
+                if is_database_outage(error):
                     taken, self.waiting = taken + self.waiting, []
             for _, turn in taken:
                 if not turn.cancelled():
@@ -105,5 +105,6 @@ class Turns(Generic[Item]):
             running.cancel()
 
 
-def _spares_nobody(error: Exception) -> bool:
+def is_database_outage(error: Exception) -> bool:
+    """Whether every request would fail alike. A locked row or a lost Citus worker affects only some."""
     return is_outage(error) and not (timeouts.met_a_lock(error) or citus.lost_a_worker(error))

@@ -3,8 +3,10 @@
 import asyncio
 import io
 import string
-from collections.abc import Callable
-from typing import IO, Any, Protocol
+from collections import Counter
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, nullcontext
+from typing import IO, Any, NamedTuple, Protocol
 from urllib.parse import quote_from_bytes
 from wsgiref.types import WSGIApplication
 
@@ -15,13 +17,19 @@ from django.http import HttpRequest, HttpResponse
 
 from closient.lib.db.outages import Pulse
 from closient.lib.web import bodies, logs
-from closient.lib.web.errors import Problem, Unavailable
+from closient.lib.web.errors import Problem, RateLimited
 from closient.lib.web.failures import as_problem
 from closient.lib.web.replies import reply_headers, security_headers
+from closient.lib.web.shares import Place, Shares
 
-# Each may hold a database connection.
+# Each may hold a database connection. One caller gets at most half of them.
 THREADS = 8
 QUEUE_SECONDS = 30
+# Python runs one thread at a time, so more heavy requests at once would only slow the light ones.
+HEAVY_AT_ONCE = 2
+HEAVY_QUEUE_SECONDS = 300
+# Of one organization's heavy requests in one worker. The rest of the room for bodies is left to others.
+MOST_QUEUED_BYTES = bodies.ON_DISK_BYTES // 2
 
 Scope = dict[str, Any]
 
@@ -29,6 +37,12 @@ Scope = dict[str, Any]
 class FastLane(Protocol):
     async def __call__(self, request: HttpRequest, entry: logs.Entry) -> HttpResponse | None:
         """None leaves the request to Django."""
+
+
+class Traffic(NamedTuple):
+    # Requests with the same caller share one turn.
+    caller: str
+    is_heavy: bool
 
 
 class Exchange:
@@ -45,6 +59,7 @@ class Exchange:
         )
         self.request = ASGIRequest(scope, io.BytesIO())
         self.is_answered = self.is_relaying = False
+        self.heavy_place: Place | None = None
 
     def state_length(self, length: int) -> None:
         """Django reads no further than Content-Length, which a chunked request lacks."""
@@ -52,6 +67,9 @@ class Exchange:
             self.scope["headers"].append((b"content-length", b"%d" % length))
 
     async def relay(self, message: dict[str, Any]) -> None:
+        if self.heavy_place:
+            # A reply is made whole before it is sent, so a slow download holds up no other heavy work.
+            self.heavy_place.leave()
         if self.is_relaying or not self.is_answered:
             self.is_answered = self.is_relaying = True
             await self.send(message)
@@ -71,13 +89,16 @@ class Front:
         self,
         django: WSGIApplication,
         fast_lane: FastLane,
+        classify: Callable[[HttpRequest, int], Awaitable[Traffic]],
         refuse: Callable[[HttpRequest, Problem], HttpResponse],
         pulse: Pulse,
     ) -> None:
         self.django: Any = WSGIMiddleware(django, THREADS)  # type: ignore[arg-type]
-        self.fast_lane, self.refuse, self.pulse = fast_lane, refuse, pulse
-        self.bodies, self.threads = bodies.Bodies(), asyncio.Semaphore(THREADS)
-        self.running: set[asyncio.Task[HttpResponse | None]] = set()
+        self.fast_lane, self.classify, self.refuse, self.pulse = fast_lane, classify, refuse, pulse
+        self.bodies, self.queued_bytes = bodies.Bodies(), Counter[str]()
+        self.threads = Shares(THREADS, THREADS // 2, QUEUE_SECONDS)
+        self.heavy_work = Shares(HEAVY_AT_ONCE, 1, HEAVY_QUEUE_SECONDS)
+        self.running: set[asyncio.Task[None]] = set()
 
     async def __call__(self, scope: Scope, receive: Any, send: Any) -> None:
         if scope["type"] != "http":
@@ -109,21 +130,29 @@ class Front:
             except OperationalError:
                 if not exchange.is_answered:
                     raise
-            return await work
-
-    async def _through_django(self, exchange: Exchange, body: IO[bytes]) -> HttpResponse | None:
-        async def receive() -> dict[str, Any]:
-            return {"type": "http.request", "body": content}
-
-        try:
-            await asyncio.wait_for(self.threads.acquire(), QUEUE_SECONDS)
-        except TimeoutError:
-            return Unavailable("The service is too busy. Nothing was done; try again.").reply()
-        try:
-            if not exchange.is_answered:
-                content = body.read()
-                exchange.state_length(len(content))
-                await self.django(exchange.scope, receive, exchange.relay)
-        finally:
-            self.threads.release()
+            await work
         return None
+
+    async def _through_django(self, exchange: Exchange, body: IO[bytes]) -> None:
+        async def receive() -> dict[str, Any]:
+            return {"type": "http.request", "body": body.read()}
+
+        size = body.seek(0, io.SEEK_END)
+        body.seek(0)
+        exchange.state_length(size)
+        caller, is_heavy = await self.classify(exchange.request, size)
+        turn = self._turn_at_heavy_work(caller, size) if is_heavy else nullcontext()
+        async with turn as exchange.heavy_place, self.threads.place_for(caller):
+            if not exchange.is_answered:
+                await self.django(exchange.scope, receive, exchange.relay)
+
+    @asynccontextmanager
+    async def _turn_at_heavy_work(self, caller: str, size: int) -> AsyncIterator[Place]:
+        if self.queued_bytes[caller] + size > MOST_QUEUED_BYTES:
+            raise RateLimited("Too many of your uploads are waiting. Send this one again later.", 30)
+        self.queued_bytes[caller] += size
+        try:
+            async with self.heavy_work.place_for(caller) as place:
+                yield place
+        finally:
+            self.queued_bytes -= Counter({caller: size})

@@ -15,6 +15,7 @@ from closient.lib.web import metrics
 from closient.serve.address import Address
 from closient.serve.startup import prepare_database
 from closient.serve.supervisor import Supervisor
+from orgs import smtp
 
 MOST_DEFAULT_WORKERS = 8
 MOST_WORKERS = 64
@@ -36,6 +37,7 @@ class Command(BaseCommand):
         workers = whole_number("--workers", options["workers"], MOST_WORKERS)
         address = Address.parse(options["host"], whole_number("--port", options["port"], 65535))
         base_url = settings.BASE_URL if config.text("CLOSIENT_BASE_URL") else address.url
+        smtp.warn_if_password_is_exposed()
         self.stopping = self.has_children = False
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self.on_stop_signal)

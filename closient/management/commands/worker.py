@@ -6,6 +6,7 @@ from django.db import connections
 from closient.jobs import JOBS
 from closient.serve.startup import wait_for_database
 from closient.worker import work
+from orgs import smtp
 
 
 class Command(BaseCommand):
@@ -13,6 +14,7 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def handle(self, *args: Any, **options: Any) -> None:
+        smtp.warn_if_password_is_exposed()
         wait_for_database()
         connections.close_all()
         work(JOBS)

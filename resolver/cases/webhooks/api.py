@@ -43,10 +43,11 @@ class WebhookRecord(Schema):
     events: list[EventType | str]
     created_at: datetime
     failing_since: datetime | None
+    last_error: str = Field(description="Why the latest attempt failed. Empty after a success.")
 
 
 class CreatedWebhook(WebhookRecord):
-    secret: str = Field(description="The key of the HMAC in X-Closient-Signature. Shown only here.")
+    secret: str = Field(description="It signs each delivery. Shown only here.")
 
 
 class DeliveryRecord(Schema):

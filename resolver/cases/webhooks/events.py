@@ -18,6 +18,9 @@ _HEADERS = {
     "X-Closient-Event": "The body's `type`.",
     "X-Closient-Delivery": "The body's `id`.",
     "X-Closient-Signature": '`t=<unix time>,v1=<hex HMAC-SHA256 of "t.body">`, keyed with the secret.',
+    "webhook-id": "For Standard Webhooks: the body's `id`.",
+    "webhook-timestamp": "For Standard Webhooks: the Unix time of this attempt.",
+    "webhook-signature": "For Standard Webhooks. Give the secret to one of its libraries to check it.",
 }
 
 
@@ -36,5 +39,11 @@ def describe(router: Router, event: str, body: type[DeliveryBody], summary: str)
         {"in": "header", "name": name, "required": True, "description": text, "schema": {"type": "string"}}
         for name, text in _HEADERS.items()
     ]
-    answer = {200: {"description": "Any 2xx within 10 seconds. Anything else is tried again."}}
+    answer = {
+        200: {
+            "description": (
+                "Any 2xx within 10 seconds. A 410 ends the delivery, and anything else is tried again."
+            )
+        }
+    }
     router.webhook(event, summary=summary, openapi_extra={"parameters": headers, "responses": answer})(body)

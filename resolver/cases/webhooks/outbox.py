@@ -15,6 +15,7 @@ from closient.lib.web.errors import Conflict
 from closient.lib.web.ids import short
 from closient.lib.web.replies import to_json
 from orgs.models import Organization
+from resolver.cases.webhooks import signing
 from resolver.models import Delivery, Webhook
 
 MAX_WEBHOOKS = 20
@@ -26,7 +27,7 @@ def subscribe(organization: Organization, url: str, events: Sequence[str]) -> We
     transaction_lock(f"webhooks {organization.id}")
     if Webhook.objects.live().filter(organization=organization).count() >= MAX_WEBHOOKS:
         raise Conflict(f"An organization has at most {MAX_WEBHOOKS} webhooks. Delete one first.")
-    secret = f"whsec_{secrets.token_hex(24)}"
+    secret = signing.SECRET_PREFIX + secrets.token_hex(24)
     return Webhook.objects.create(
         organization=organization, url=url, events=sorted(set(events)), secret=secret
     )
@@ -72,6 +73,8 @@ def queue_test(webhook: Webhook) -> Delivery:
 
 def _delivery(webhook: Webhook, event: str, data: dict[str, Any]) -> Delivery:
     delivery = Delivery(webhook=webhook, event=event)
+    if webhook.paused_until and event != TEST_EVENT:
+        delivery.next_attempt_at = max(webhook.paused_until, timezone.now())
     body = {"id": short(delivery.id), "type": event, "created_at": timezone.now(), "data": data}
     delivery.body = to_json(body).decode()
     return delivery

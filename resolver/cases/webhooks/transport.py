@@ -20,8 +20,8 @@ REPLY_SECONDS = 10
 _tls = cache(ssl.create_default_context)
 
 
-def post(url: str, body: bytes, headers: dict[str, str]) -> int:
-    """The reply's final status. Raises OSError or ValueError, with a message for the webhook's owner."""
+def post(url: str, body: bytes, headers: dict[str, str]) -> httpx.Response:
+    """The reply, without its body. Raises OSError or ValueError, with a message for the webhook's owner."""
     try:
         return asyncio.run(_send_to_either(_requests(ascii_url(url), body, headers)))
     except httpx.ConnectTimeout:
@@ -58,19 +58,18 @@ def _checked_addresses(host: str, port: int | None) -> list[str]:
     return addresses[:1] + addresses[1:][-1:]
 
 
-async def _send_to_either(requests: list[httpx.Request]) -> int:
+async def _send_to_either(requests: list[httpx.Request]) -> httpx.Response:
     for request in requests[:-1]:
         with suppress(httpx.ConnectError, httpx.ConnectTimeout):
             return await _send(request)
     return await _send(requests[-1])
 
 
-async def _send(request: httpx.Request) -> int:
+async def _send(request: httpx.Request) -> httpx.Response:
     """By a bare transport: a client would log the URL, which may hold a token."""
     # httpx's own timeouts restart with every byte, so they would let a receiver drip for ever.
     async with httpx.AsyncHTTPTransport(verify=_tls()) as transport, asyncio.timeout(REPLY_SECONDS):
-        reply = await transport.handle_async_request(request)
-    return reply.status_code
+        return await transport.handle_async_request(request)
 
 
 def _first_cause(error: BaseException) -> str:

@@ -139,7 +139,7 @@ def _read(row: Row) -> dict[str, Any] | Fault:
 def _gln(text: str) -> str:
     if not text:
         raise ValueError("This row has no GLN.")
-    digits = "".join(check_not_rounded(text).removesuffix(".0").replace("-", " ").split())
+    digits = digits_of(check_not_rounded(text))
     return Gln.parse(digits.zfill(13) if len(digits) >= 13 - _MOST_LOST_ZEROS else digits).value
 
 

@@ -125,8 +125,9 @@ def _send(server: smtplib.SMTP, message: EmailMessage) -> None:
     except ValueError as error:
         raise RecipientRefused(f"The recipient is not an email address: {error}") from None
     sender = sanitize_address(parseaddr(message.from_email)[1], "utf-8")
+    content = re.sub(rb"\r?\n", b"\r\n", message.message().as_bytes())
     try:
-        server.sendmail(sender, recipients, message.message().as_bytes(linesep="\r\n"))
+        server.sendmail(sender, recipients, content)
     except smtplib.SMTPRecipientsRefused as error:
         refusal = smtplib.SMTPResponseException(*next(iter(error.recipients.values())))
         if _blames_the_recipient(refusal):

@@ -14,12 +14,14 @@ from pathlib import Path
 import django
 
 from tests.processes import Server
+from tests.releases import checksums
 
 
 def record(folder):
     from tests.releases import answers  # It needs Django's models.
 
-    folder.mkdir(exist_ok=True)
+    # A release that has its folder is frozen, so this refuses to record it again.
+    folder.mkdir()
     with Server("--demo", "--no-worker", env={"CLOSIENT_SECRET_KEY": secrets.token_hex()}) as server:
         saved = server.command("backup", folder / "demo.backup")
         assert saved.returncode == 0, saved.stderr
@@ -30,6 +32,7 @@ def record(folder):
             document = http.get("/openapi.json").raise_for_status().json()
     (folder / "expected.json").write_text(json.dumps(expected, indent=1) + "\n")
     (folder / "openapi.json").write_text(json.dumps(document, separators=(",", ":")) + "\n")
+    checksums.freeze(folder.name)
     print(f"Wrote {folder}")
 
 

@@ -75,7 +75,7 @@ class CertificateAdmin(DecisionAdmin):
     decisions = {"verify": "Mark verified", "withdraw": "Withdraw the verification"}
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Certificate]:
-        """Those still to check come first, oldest first."""
+        """Certificates that staff have not checked come first, the oldest at the top."""
         return Certificate.objects.standing().select_related("product", "organization").order_by()
 
     def status(self, certificate: Certificate) -> str:

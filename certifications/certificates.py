@@ -34,7 +34,7 @@ def of(product: Product) -> CertificateQuerySet:
 
 
 def lapsing(owner: Organization, days: int) -> CertificateQuerySet:
-    """Those whose earlier end date is from today to that many days ahead, soonest first."""
+    """The certificates that lapse within that many days, the soonest first."""
     soon = Q(lapses_on__range=(today(), today() + timedelta(days)))
     rows = Certificate.objects.filter(organization=owner).standing().filter(soon)
     return rows.order_by(F("lapses_on"), "product__gtin", "id")

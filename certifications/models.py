@@ -97,7 +97,7 @@ def today() -> date:
 
 class CertificateQuerySet(models.QuerySet["Certificate"]):
     def standing(self) -> "CertificateQuerySet":
-        """Those of each product's present owner, with today's `is_active`, `status` and `lapses_on`."""
+        """The present owners' certificates, with today's `is_active`, `status` and `lapses_on`."""
         day = today()
         outside = Q(valid_from__gt=day) | Q(expiration_date__lt=day)
         rows = self.filter(organization=F("product__owner")).annotate(  # type: ignore[no-redef]

@@ -18,7 +18,7 @@ from resolver.public.pages import rendering  # noqa: E402
 
 
 def _refuse(request: HttpRequest, problem: Problem) -> HttpResponse:
-    """In the form that the route itself would have given."""
+    """Refuse in the route's own form: a problem document for the API, and otherwise a page."""
     if is_site(request) and isinstance(problem, Unavailable):
         return outage_page()
     return problem.reply_to(request) if "/api/" in request.path_info else rendering.refusal(request, problem)

@@ -16,7 +16,7 @@ def is_shared() -> bool:
 
 
 def agree() -> None:
-    """Take the secret of the first node, or be that node."""
+    """Adopt the secret that the first node stored in the database, or store ours if there is none."""
     if is_shared():
         adopt(SharedSecret.objects.get_or_create(defaults={"value": settings.SECRET_KEY})[0].value)
 

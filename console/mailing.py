@@ -22,7 +22,7 @@ from resolver.goods.recalls import audience
 from resolver.models import Case, Notice
 from resolver.scans import rollups
 
-# A burst is over once nothing has come for this long. One that goes on is told of at the longest wait.
+# Email is written once nothing new has come for QUIET, or after LONGEST_WAIT at the latest.
 QUIET = timedelta(seconds=15)
 LONGEST_WAIT = timedelta(minutes=15)
 LEAST_GAP = timedelta(minutes=5)

@@ -50,7 +50,7 @@ class ApiKeyAuth(APIKeyHeader):
 
 
 def _named_outside_json(request: HttpRequest) -> ActingOrg | None:
-    """In a query or an upload's form. Ignored, it would let an agency take its own data for a client's."""
+    """The `organization_id` in a query or a form. Ignoring it would act for the wrong organization."""
     named = request.GET.get("organization_id")
     if not named and request.content_type == "multipart/form-data":
         named = request.POST.get("organization_id")

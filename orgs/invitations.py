@@ -31,7 +31,7 @@ The link works once, for {days} days. If you did not expect it, ignore it.
 
 
 def address(text: str) -> str:
-    """As it is stored and compared."""
+    """The email address in the one form that is stored and compared."""
     email = User.normalize_username(text.strip()).lower()
     try:
         validate_email(email)

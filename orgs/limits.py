@@ -80,7 +80,7 @@ def enforce(request: HttpRequest, limit: Limit, who: str) -> None:
 
 
 def refusal(request: HttpRequest, limit: Limit) -> RateLimited:
-    """For a call that has been counted."""
+    """The 429 for a call that has already been counted."""
     reset = int(request.META[REPLY_HEADERS]["RateLimit-Reset"])
     period = "a minute" if limit.seconds == MINUTE else "an hour"
     return RateLimited(f"The limit is {limit.calls} calls {period}. Try again in {reset} seconds.", reset)

@@ -23,7 +23,7 @@ def remove(member: Member) -> None:
 
 
 def _require_another_manager(member: Member) -> None:
-    # Or two managers could each leave because the other stays.
+    # Without this lock, the last two managers could both leave at once.
     transaction_lock(f"members {member.organization_id}")
     people = Member.objects.filter(organization=member.organization_id)
     if not people.filter(pk=member.pk).exists():

@@ -30,12 +30,12 @@ def lock_owned(gtin: str, organization: Organization) -> Product:
 
 
 def trusted_gtins(organization: Organization) -> QuerySet[Product, str]:
-    """Those whose trusted owner it is."""
+    """Those of the GTINs whose trusted owner is this organization."""
     return Product.objects.filter(owner=organization, claim_status__in=TRUSTED).values_list("gtin", flat=True)
 
 
 def trusted_owners(gtins: Collection[str]) -> dict[str, UUID]:
-    """By GTIN, for those that have one."""
+    """The trusted owner of each of these GTINs that has one."""
     products = Product.objects.filter(gtin__in=gtins, claim_status__in=TRUSTED).order_by()
     return {gtin: owner for gtin, owner in products.values_list("gtin", "owner_id") if owner}
 

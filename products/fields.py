@@ -98,7 +98,7 @@ for _group in (*AMOUNTS.items(), _GPC):
 
 
 def is_filled(value: object) -> bool:
-    """An empty list of allergens says something."""
+    """Whether the field has a value. An empty list of allergens is one: it declares none."""
     return value is not None and value != ""
 
 

@@ -39,7 +39,7 @@ def restore(path: Path, *, replace: bool) -> archive.Manifest:
                 _clear(replace=replace)
                 _migrate_to(manifest.migrations)
                 if is_sharded:
-                    # While they are empty, since their rows may not fit on the coordinator.
+                    # Shard the tables while they are empty, since their rows may not fit on the coordinator.
                     sharding.shard(sharding.ALWAYS_SHARDED)
                 _load(path, manifest, models)
         except _REFUSALS as error:
@@ -68,7 +68,7 @@ def _clear(*, replace: bool) -> None:
     if not (tables := schema.models_after(schema.applied(), "The database to restore into")):
         return
     if not replace:
-        # Before the lock too, so that a mistake does not stall a running service.
+        # Also checked before the lock is taken, so that a mistake does not stall a running service.
         _require_empty(tables)
         schema.execute(f"LOCK {schema.names(tables)}")
         _require_empty(tables)

@@ -32,7 +32,7 @@ def on_every_node() -> Iterator[None]:
 
 
 def _pause_writers(cursor: CursorWrapper, tables: list[str]) -> None:
-    """In short tries, because scans queue behind a lock that waits for a long import."""
+    """Ask for the lock in short tries, because scans would queue behind a long wait for it."""
     give_up_at = time.monotonic() + PAUSING_SECONDS
     while True:
         try:

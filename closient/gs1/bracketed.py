@@ -44,6 +44,6 @@ def _could_be_field(ai: str, value: str) -> bool:
         return False
     if not identifier.predefined:
         return True
-    # Either sign will do, so that a misprinted date or weight does not end up in the serial.
+    # Accept either sign of a new field, so that a misprinted date or weight stays out of the serial.
     value = value.strip(GS + " ")
     return is_digits(value) or len(value) == identifier.max_length

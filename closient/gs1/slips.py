@@ -108,7 +108,7 @@ def _other_layouts(value: str) -> Iterator[Misreading]:
 
 @lru_cache(maxsize=1024)
 def _telling_mismatches(characters: str) -> list[tuple[Mismatch, str]]:
-    """One for each way in which these characters could be undone, with the cause."""
+    """One pair of layouts for each different way to undo these characters, with its cause."""
     fitting: dict[str, list[Mismatch]] = defaultdict(list)
     for mismatch in mismatches() if characters.strip("0Bb") else ():
         if (mismatch.keeps_digits or "0" not in characters) and (meant := mismatch.undo(characters)):

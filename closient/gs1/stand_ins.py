@@ -46,7 +46,7 @@ def stand_in_ends(text: str, start: int) -> list[int]:
 
 
 def stand_ins_in(text: str) -> dict[int, list[int]]:
-    """The same for every start."""
+    """Like `stand_in_ends`, for every position in the text."""
     if not _STAND_IN.search(text):
         return {}
     return {start: ends for start in range(len(text)) if (ends := stand_in_ends(text, start))}

@@ -48,7 +48,7 @@ class ResetForm(Form, auth_forms.PasswordResetForm):
         )
 
     def send_mail(self, _subject: str, body: str, context: dict[str, Any], *_: Any, **__: Any) -> None:  # type: ignore[override]
-        """Queued, so that the time that the reply takes tells nothing. The link never follows `Host`."""
+        """Queue the email, so that timing does not reveal accounts. The link ignores the `Host` header."""
         letter = render_to_string(body, context | {"site": settings.BASE_URL})
         mail.queue(context["user"].get_username(), "Choose a new Closient password", letter)
 

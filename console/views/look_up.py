@@ -53,7 +53,7 @@ def look_up(request: ConsoleRequest) -> HttpResponse:
 
 
 def _with_serial(code: str, serial: str) -> str:
-    """As a link, where no character of the serial can be taken for a scanner's separator."""
+    """Build a Digital Link, so that no character of the serial is taken for a scanner's separator."""
     try:
         scanned = parse_code(code)
     except Gs1Error:

@@ -89,7 +89,7 @@ class FileForm(Form):
 
 
 def keep(request: ConsoleRequest, form: FileForm, kind: str, gtin: str = "") -> Upload:
-    """Until it is confirmed, or for a day. Only the person who sent it can open it."""
+    """Store the file for a day. Only the person who sent it can open it."""
     file = form.cleaned_data["file"]
     if file.size > MAX_UPLOAD_BYTES:
         raise TooLarge(f"An upload holds at most {MAX_UPLOAD_BYTES >> 20} MiB. Split the file.")

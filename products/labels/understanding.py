@@ -139,7 +139,7 @@ def _listed(sentence: _Sentence) -> int:
 
 
 def _trusted(folded: str, sentences: list[_Sentence]) -> list[_Sentence]:
-    """All of them, or those of one complete list that the others translate, or none."""
+    """The sentences to rely on: all, or one complete list if the rest translate it, or none."""
     if _mostly_known([item for sentence in sentences for item in sentence.items]):
         return sentences
     own = [sentence for sentence in sentences if _known_share(sentence.items) > _FOREIGN_SHARE]
@@ -174,7 +174,7 @@ def _misses_a_stressed_word(text: str, folded: str, trusted: list[_Sentence]) ->
 
 
 def _marks_its_allergens(text: str, folded: str, items: list[_Item]) -> bool:
-    """Such a label would have marked an unknown allergen too."""
+    """Whether the label marks its allergens, and so would have marked one that we do not know."""
     return any(item.stated and not item.doubtful for item in items) or any(
         find_allergens(words(folded[start:end])) for start, end in _stressed(text)
     )

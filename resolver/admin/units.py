@@ -19,7 +19,7 @@ SCANS_SHOWN = 200
 
 
 def matching_units(rows: QuerySet[Any], term: str) -> Q:
-    """A serial or its start, a GTIN, both, or a scanned code. Each is a range of an index."""
+    """A serial or its start, a GTIN, both, or a scanned code. All of these use an index."""
     with suppress(Gs1Error):
         return Q(key=UnitKey.of(*parse_unit(term)))
     # Fetched apart: in one query, PostgreSQL walks every key in order to reach a serial prefix that

@@ -80,6 +80,6 @@ def _dismissal(unit: StoredUnit, mark: Mark, now: float) -> Dismissal:
     state, types = unit.state, unit.judge().evidence_types
     earlier = mark.dismissal or Dismissal(0, 0, 0, [])
     shoppers = state.shopper_count if "excessive_scans" in types else earlier.shoppers
-    # Or one more address could stand on the old positions and reopen the case.
+    # Forget the old positions, or one more shopper could combine with them to reopen the case.
     state.positions = []
     return Dismissal(now, state.last_number, shoppers, sorted({*types, *earlier.types}))

@@ -14,7 +14,7 @@ WINDOW_SECONDS = 3600
 
 
 def check(scan: Sighting, owner: str, calls_this_hour: int) -> None:
-    # Half, because a run may have begun in the limiter's last window.
+    # Start checking at half the number, because the scans may span two of the rate limit's windows.
     if calls_this_hour < HARVEST_SERIALS // 2:
         return
     gtin, since = scan.key.gtin, scan.at - WINDOW_SECONDS
@@ -26,7 +26,7 @@ def check(scan: Sighting, owner: str, calls_this_hour: int) -> None:
     for unit in fresh:
         unit.state.harvested_at = scan.at
     if len(fresh) < HARVEST_SERIALS // 2:
-        # The rest of a run that is already on file.
+        # These scans continue a harvest that already has its case.
         store.write(fresh)
         return
     first, last = min(keys).serial, max(keys).serial

@@ -30,7 +30,7 @@ _CHANGING = ["status", "types", "anomalies", "cause", "opened_at", "closed_at"]
 
 
 class Decision(NamedTuple):
-    """Who decided, and why. No actor when the rules did."""
+    """Who decided a case, and why. The actor is empty if the rules did."""
 
     actor: str = ""
     note: str = ""
@@ -52,7 +52,7 @@ class Change(NamedTuple):
     status: str
     findings: list[Finding]
     decision: Decision = Decision()
-    # The unit's news goes to its product's case.
+    # The unit is listed in its product's case, and has no case of its own.
     is_shared: bool = False
     # It is entered in place of the entry that would only say that there is more evidence.
     note: Note | None = None
@@ -89,7 +89,7 @@ def _move(unit: StoredUnit, evidence: list[Finding], note: str = "") -> list[Cha
 
 
 def _is_shared(unit: StoredUnit, verdict: Verdict) -> bool:
-    """Anyone can make up a malformed serial, so one gets a case only when more speaks against it."""
+    """Anyone can make up a malformed serial, so it needs more evidence to get a case of its own."""
     if unit.state.retail_count or set(verdict.evidence_types) - {"mass_scan"} != {MALFORMED}:
         return False
     own = unit.state.marks.get(unit.registration.owner)
@@ -109,13 +109,13 @@ def _share(unit: StoredUnit, verdict: Verdict) -> list[Change]:
 
 
 def lock_products(keys: Iterable[str]) -> None:
-    """A product's case has no unit to put its writers in order. Lock any units first."""
+    """Lock the products' own cases, which have no unit to lock. Lock any units before this."""
     for gtin in sorted({key for key in keys if not UnitKey(key).serial}):
         transaction_lock(f"harvest {gtin}")
 
 
 def enter(changes: list[Change]) -> None:
-    """Call it in the transaction that wrote the units, whose row locks put writers in order."""
+    """Open, change or close the cases. Call it in the transaction that wrote and locked the units."""
     if not changes:
         return
     keys = {change.case_key for change in changes}
@@ -157,7 +157,7 @@ def _apply(case: Case, change: Change, now: datetime) -> CaseEvent:
     moved, decision = case.status != change.status and not is_more_of_the_same, change.decision
     news = [f.description for f in change.findings if moved or f.type not in case.types or not case.serial]
     if change.findings:
-        # A unit's findings come all together, and a product's one at a time.
+        # A unit's findings replace the earlier ones. A product's findings are added to them.
         kept = [] if moved or case.serial else case.anomalies
         found = [{"type": finding.type, "description": finding.description} for finding in change.findings]
         case.anomalies = list({anomaly["type"]: anomaly for anomaly in kept + found}.values())

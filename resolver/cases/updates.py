@@ -33,7 +33,7 @@ class Seen(NamedTuple):
 
 
 def of_flagged(units: Mapping[str, StoredUnit], new_scans: Iterable[store.NewScan]) -> list[Seen]:
-    """It reads nothing, so that a flagged unit at a place that it remembers costs no more than before."""
+    """The flagged units that may be at a new place. It makes no query."""
     by_unit = defaultdict(list)
     for number, scan, _ in new_scans:
         owner = units[scan.key].registration.owner
@@ -55,7 +55,7 @@ def _is_new(scan: Event, earlier: Iterable[Event]) -> bool:
 
 
 def announce(sightings: Sequence[Seen]) -> None:
-    """Call it in the transaction that wrote the units, whose row locks keep two scans from both telling."""
+    """Queue `case.updated`. Call it while the units are locked, so that two scans do not both send it."""
     if not sightings:
         return
     now = timezone.now()

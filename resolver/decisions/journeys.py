@@ -71,7 +71,7 @@ def later(known: Journey | None, found: Journey | None, scan: int) -> Journey | 
 
 
 def to(new: Event, events: Sequence[Event]) -> Journey | None:
-    """Between retailers."""
+    """Look for an impossible journey from another retailer's scan to this one."""
     rival = next((event for event in reversed(events) if has_position(event) and _too_far(new, event)), None)
     return _latest([(new, rival)]) if rival else None
 
@@ -81,7 +81,7 @@ def against_shoppers(new: Event, positions: list[Event]) -> Journey | None:
 
 
 def among(events: Sequence[Event]) -> Journey | None:
-    """A late one between retailers, in a whole history."""
+    """Like `to`, for a scan that arrived late and has neighbours on both sides in time."""
     placed = [event for event in events if has_position(event)]
     lats, lons = [event.lat or 0 for event in placed], [event.lon or 0 for event in placed]
     if not placed or (max(lats) - min(lats) + max(lons) - min(lons)) * 112 < AIRLINER_KMH * CLOCK_SLACK_HOURS:
@@ -105,7 +105,7 @@ def with_shoppers(events: Sequence[Event], positions: list[Event]) -> Journey | 
 
 
 def rests_on(journey: Journey | None, numbers: Collection[int]) -> bool:
-    """Whether there is one, and its retailers' scans are all among these."""
+    """Whether a journey was found, and it rests only on these retailers' scans."""
     return journey is not None and all(
         event.rank == CONSUMER_RANK or event.number in numbers for event in (journey.end, journey.start)
     )

@@ -6,7 +6,7 @@ from resolver.decisions.policy import Registration
 
 OPEN, CONFIRMED, DISMISSED, CLEARED, HANDED_OVER = "open", "confirmed", "dismissed", "cleared", "handed_over"
 CASE_STATUSES = (OPEN, CONFIRMED, DISMISSED, CLEARED, HANDED_OVER)
-# A mark's status only: the unit is on file in its product's case.
+# No case has this status. On a mark, it means that the product's case lists the unit.
 SHARED = "shared"
 # Among a mark's types: the owner opened the case, so it stays open with no evidence.
 BY_OWNER = "opened_by_owner"

@@ -16,11 +16,11 @@ CLOCK_SECONDS = 900
 class Sale:
     # Its scan, and the repeats that followed at the same place within minutes of it.
     scans: list[Event]
-    # A voided one never stood.
+    # When it was returned. A voided sale ends before it begins.
     ended_at: float = inf
 
     def stood_at(self, at: float) -> bool:
-        """Beyond doubt, for a time after it began."""
+        """Whether the sale certainly still stood at this later time, allowing for wrong clocks."""
         return self.ended_at > at + CLOCK_SECONDS
 
 
@@ -35,7 +35,7 @@ class Receipts:
         self.early_return: Event | None = None
 
     def sell(self, scan: Event) -> Sale | None:
-        """None for a repeat."""
+        """Add a sale and return it, or None if it only repeats the last one."""
         self.last_return = None
         earlier = self.open_to_repeats.get(scan.place)
         if earlier and scan.at - earlier.scans[0].at <= REPEAT_SECONDS:
@@ -64,7 +64,7 @@ class Receipts:
 
 
 def sales_in(events: Sequence[Event]) -> list[Sale]:
-    """In the order that they began."""
+    """The sales that these scans amount to, the earliest first."""
     voided, sales = voided_in(events), []
     receipts: dict[str, Receipts] = defaultdict(Receipts)
     for event in _in_turns(events):

@@ -15,7 +15,7 @@ CONSUMER, RECEIVING, SALE, RETURN, VOID, SHIPPING = (
     "void",
     "shipping",
 )
-# In the order that they are taken to have happened in, when their times are equal. Their places are stored.
+# Scans with equal times are taken in this order. A kind is stored by its index, so only append.
 RETAIL_KINDS = (RECEIVING, SALE, RETURN, VOID, SHIPPING)
 KINDS = (CONSUMER, *RETAIL_KINDS)
 # Scans at one place within this time of the first are one visit to the till.
@@ -35,7 +35,7 @@ class Sighting(NamedTuple):
     lon: float | None = None
     event_id: str = ""
     shopper: str = ""
-    # Through a page, where coming back within minutes is a reload and not a new scan.
+    # The shopper opened a page. Opening it again within minutes is a reload, and not a new scan.
     is_visit: bool = False
     pack: Pack = BLANK
     # The event id of the sale that a void is about.
@@ -91,7 +91,7 @@ class Event(NamedTuple):
         return bool(self.gln) or self.lat is not None
 
     def order(self) -> tuple[object, ...]:
-        """Nothing in it depends on when the scan arrived."""
+        """The key that sorts a unit's scans. It does not depend on when the scan arrived."""
         return self.at, self.rank, self.who, self.gln, self.lat or 0, self.lon or 0, self.reference
 
 

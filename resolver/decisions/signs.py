@@ -19,7 +19,7 @@ class Sign(NamedTuple):
 
 
 class Signs(NamedTuple):
-    """The latest of each kind."""
+    """The latest evidence of each kind that a unit's scans show."""
 
     sold_elsewhere: Sign | None = None
     restocked: Sign | None = None

@@ -59,10 +59,10 @@ class UnitState:
 
     # Retailers' scans, in order: all of them, or once there are too many, those worth keeping.
     events: list[Event] = field(default_factory=list)
-    # Empty until then. What all of them showed since each dismissal, and since the start, which is 0.
+    # Filled once scans are dropped: what all scans showed since the start (0), and since each dismissal.
     signs: dict[int, Signs] = field(default_factory=dict)
     has_reversals: bool = False
-    # Not stored: a scan has come that the kept ones may not be enough to judge.
+    # Not stored. It is set when judging a new scan needs the unit's whole history.
     needs_rebuilding: bool = False
 
     shopper_count: int = 0
@@ -92,7 +92,7 @@ class UnitState:
 
     @property
     def retail_count(self) -> int:
-        """Of every kind, where `retailer_scans` counts sales."""
+        """The number of retailers' scans of every kind. `retailer_scans` counts only sales."""
         return self.total_scans - self.consumer_scans
 
     @property
@@ -234,7 +234,7 @@ class UnitState:
             self.events = retention.worth_keeping(self.events)
 
     def rebuild(self, scans: Sequence[tuple[int, Sighting]]) -> None:
-        """Work the retail side out afresh, from every retailer's scan that stands, by its number."""
+        """Recompute the retail state from all the retailers' scans, each given with its number."""
         self.lots, self.dates, self.signs, self.needs_rebuilding = {}, {}, {}, False
         for number, scan in scans:
             self._note_prints(scan, number)

@@ -57,7 +57,7 @@ class Sender:
         return meaning_of(event).reaches_inside(effect) and self.may_ever(effect) and not self._owner_of(gtin)
 
     def may_ever(self, effect: str) -> bool:
-        """Whatever the GTIN."""
+        """Whether the sender could have the right to this effect for any GTIN at all."""
         if effect == REGISTER:
             return self._is_a_brand
         return self.organization.is_retailer or (self._is_a_brand and effect not in RETAILERS_ONLY)

@@ -24,7 +24,7 @@ _installed: WeakKeyDictionary[psycopg.Connection[Any], bool] = WeakKeyDictionary
 
 
 def is_installed() -> bool:
-    """Each connection asks once."""
+    """Whether the database has Citus. The answer is kept for the life of the connection."""
     connection.ensure_connection()
     session = connection.connection
     if session not in _installed:
@@ -53,19 +53,19 @@ def is_commit_in_doubt(error: BaseException | None) -> bool:
 
 
 def lost_a_worker(error: BaseException) -> bool:
-    """The coordinator said so itself, and therefore committed nothing. Other workers may be well."""
+    """Whether the coordinator could not reach a worker. If so, the transaction was not committed."""
     return isinstance(error.__cause__, psycopg.errors.ConnectionFailure)
 
 
 def wait_while_a_worker_hangs() -> None:
-    """One that refuses connections has answered, since it keeps no statement waiting."""
+    """Return once every worker has answered. A refused connection counts, since it holds nothing up."""
     if is_installed():
         with connection.cursor() as cursor:
             cursor.execute("SELECT run_command_on_workers('SELECT 1')")
 
 
 def spread_tables() -> list[str]:
-    """Those whose rows are on workers, oldest first."""
+    """The tables whose rows are on the workers, in the order of their creation."""
     if not is_installed():
         return []
     with connection.cursor() as cursor:

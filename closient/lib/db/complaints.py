@@ -11,7 +11,7 @@ _REFUSALS = (
 
 
 def about(error: BaseException) -> str | None:
-    """None if the fault is not in how the database is set up or reached."""
+    """One line for the operator, or None if the error is not about the database's set-up."""
     cause: BaseException | None = error
     while cause:
         if isinstance(cause, _REFUSALS):

@@ -18,7 +18,7 @@ class Unfit(ImproperlyConfigured):
 
 
 def require_fit() -> None:
-    """A backup does not ask this, because it is the way out of such a database."""
+    """Refuse a database that Closient cannot use. Backups skip this, so the data can be moved out."""
     needed = f"and Closient needs PostgreSQL {OLDEST_VERSION} or newer"
     try:
         with connection.cursor() as cursor:

@@ -14,7 +14,7 @@ from psycopg.pq import TransactionStatus
 
 
 def lift(session: psycopg.Connection[Any]) -> None:
-    """Until the end of its transaction."""
+    """Turn the time limits off until the session's transaction ends."""
     names = ["statement_timeout", "idle_in_transaction_session_timeout"]
     if session.info.server_version >= 170000:
         names.append("transaction_timeout")
@@ -23,7 +23,7 @@ def lift(session: psycopg.Connection[Any]) -> None:
 
 @contextmanager
 def lifted() -> Iterator[None]:
-    """For each transaction that begins inside."""
+    """Turn the time limits off for each transaction that begins inside the block."""
     with connection.execute_wrapper(_lift_at_the_start):
         yield
 

@@ -43,7 +43,7 @@ class Pulse:
             await asyncio.wait([work], timeout=SUSPECT_SECONDS)
 
     def _latest_beat(self) -> asyncio.Future[bool]:
-        """All who wait share it."""
+        """The latest trivial query. All waiting requests share it."""
         if self.beat is None or (self.beat.done() and time.monotonic() - self.asked_at > SUSPECT_SECONDS):
             self.asked_at = time.monotonic()
             self.beat = asyncio.get_running_loop().run_in_executor(self.thread, _answers)

@@ -11,7 +11,7 @@ from django.db import DEFAULT_DB_ALIAS, connection, connections
 
 from closient.lib.db import citus, timeouts
 
-# A plan is kept while a table grows, so none may count on the table being small.
+# A prepared plan lasts while its table grows, so it must not rely on the table being small.
 _LASTING_PLANS = "SET enable_seqscan = off; SET jit = off"
 _ONE_PLAN = "SET plan_cache_mode = force_generic_plan"
 _PARAMETER = re.compile(r"%\((\w+)\)s")

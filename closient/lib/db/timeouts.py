@@ -18,10 +18,10 @@ from psycopg import errors
 
 from closient.lib.db import citus
 
-# Others, such as ROLLBACK TO SAVEPOINT, must come first or alone.
+# Only these get timeouts. A statement such as ROLLBACK TO SAVEPOINT cannot follow a SET.
 _QUERY = re.compile(r"\s*(SELECT|INSERT|UPDATE|DELETE|WITH|\()")
 _MAY_WAIT_FOR_A_ROW = re.compile(r"INSERT|UPDATE|DELETE|advisory_xact_lock")
-# Whatever the database's default. A transaction of Django's gets this from the settings.
+# This overrides the database's default. Django's transactions get the level from the settings.
 _READ_COMMITTED = "SET TRANSACTION ISOLATION LEVEL READ COMMITTED; "
 
 
@@ -48,7 +48,7 @@ class Tables:
     found_locked_at: float = -math.inf
 
     def wait_of(self, patience: Patience) -> int:
-        """Requests that queued behind one that waited in vain do not wait all over again."""
+        """How long to wait for a table. It is short if another request has just timed out on one."""
         is_jammed = time.monotonic() - self.found_locked_at < 1
         return min(patience.table, GLANCING.row) if is_jammed else patience.table
 
@@ -98,7 +98,7 @@ def _apart(execute: Callable[..., Any], limits: str, sql: str, params: Any, cont
 
 
 def for_a_session(patience: Patience) -> str:
-    """The same as SQL, for a connection that no pooler shares. A prepared statement can carry no other."""
+    """The SQL that sets these timeouts for a whole session. Prepared statements cannot carry their own."""
     return (
         "SET default_transaction_isolation = 'read committed'; "
         f"SET lock_timeout = {patience.row}; SET statement_timeout = {patience.statement}"
@@ -106,7 +106,7 @@ def for_a_session(patience: Patience) -> str:
 
 
 def met_a_lock(error: BaseException) -> bool:
-    """If so, its transaction is rolled back and may be tried again. A locked table is an outage instead."""
+    """Whether a locked row caused the error, so that a retry is safe. A locked table is an outage."""
     return isinstance(error.__cause__, errors.LockNotAvailable | errors.DeadlockDetected)
 
 

@@ -18,7 +18,7 @@ MOST_IN_A_TURN = 250
 GATHER_SECONDS = 0.002
 SPARE_THREADS = 2
 RETRY_SECONDS = 0.2
-# A connection that has just worked is not asked whether it still does.
+# Skip the health check of a connection that worked this recently.
 TRUSTED_SECONDS = 0.1
 
 
@@ -70,7 +70,7 @@ class Turns(Generic[Item]):
             await self._gather(len(taken) + len(self.waiting))
 
     async def _gather(self, expected: int) -> None:
-        """Under load, fewer and fuller turns are quicker for all. A caller who is alone never waits."""
+        """Under load, wait a moment for more requests, because fuller turns are quicker for all."""
         if expected > 2:
             self.expected = expected
             self.all_here.clear()
@@ -79,7 +79,7 @@ class Turns(Generic[Item]):
                     await self.all_here.wait()
 
     async def alone(self, item: Item) -> None:
-        """The wait for a lock is spent here, where it holds no thread."""
+        """Run one item by itself. If it meets a lock, wait on the event loop and try again."""
         give_up_at = time.monotonic() + timeouts.LOOKING.row / 1000
         while True:
             try:

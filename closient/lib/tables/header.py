@@ -103,7 +103,7 @@ class HeaderFinder:
         return has_required and len(self.names.mapped(header.cells)) == len(self.names.mapping)
 
     def _beats(self, header: Header, best: Header) -> bool:
-        """Of labels and field names on two lines, the data starts under the second."""
+        """If labels and field names are on two lines, the second one is the header."""
         is_second = header.line == best.line + 1 and len(best.positions) > 1
         return self._merit(header) > self._merit(best) or (is_second and header.positions == best.positions)
 

@@ -131,7 +131,7 @@ class Table:
                 raise TableTooLarge(f"The file has more than {MAX_EMPTY_ROWS:,} empty rows.")
 
     def _is_header(self, line: int, raw: list[str], key: str) -> bool:
-        """It comes again where files were joined, or at the top of each printed page."""
+        """Whether the row repeats the header, as it does in joined files and on printed pages."""
         if raw == self._header.cells:
             return True
         is_name = key[-1:].isalpha() and self._finder.names.keys(key)

@@ -44,7 +44,7 @@ class Parts:
             raise TableError(DAMAGED) from None
 
     def events(self, path: str, max_bytes: int | None = None) -> Iterator[Event]:
-        """Nothing, if there is no such part."""
+        """The part's XML events. A missing part has none."""
         if (entry := self.entries.get(path.lower())) is None:
             return
         if max_bytes and entry.file_size > max_bytes:

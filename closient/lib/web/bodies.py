@@ -15,9 +15,9 @@ MIB = 1024 * 1024
 MAX_BYTES = 11 * MIB
 TOO_LARGE = "The request is too large: an upload holds at most 10 MiB, and JSON 4 MiB."
 MAX_EPCIS_BYTES = 25 * MIB
-# Many clients read no reply until they have sent everything, so a body up to this size is heard out.
+# Many clients read no reply until they have sent everything, so a body this large is read to its end.
 DRAINED_BYTES = 32 * MIB
-# A larger body waits on disk, where all of a worker's together take at most this.
+# A body past the first size waits on disk. The second size limits all of one worker's bodies.
 IN_MEMORY_BYTES, ON_DISK_BYTES = 64 * 1024, 1024 * MIB
 
 

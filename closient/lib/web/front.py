@@ -121,7 +121,7 @@ class Front:
         async with self.bodies.read(
             exchange.headers, receive, bodies.limit_at(exchange.request.path_info)
         ) as body:
-            # A thread cannot be cancelled, so work that is given up on runs to its end, unheard.
+            # A thread cannot be cancelled. If we answer 503 first, it finishes and its reply is dropped.
             work = asyncio.create_task(self._through_django(exchange, body))
             self.running.add(work)
             work.add_done_callback(self.running.discard)

@@ -15,7 +15,7 @@ from closient.lib.web import bodies, downloads, errors, logs
 from closient.lib.web.failures import as_problem
 from closient.lib.web.replies import reply_headers
 
-# The other routes have no session: they take a key or nobody's word, and refuse with a problem document.
+# Only these routes have sessions. The others take a key or none, and refuse with a problem document.
 SITE_PREFIXES = ("/admin", "/console", "/static/", "/docs")
 _OUTAGE_PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>Closient is unavailable</title>
 <h1>The database does not answer</h1>
@@ -96,7 +96,7 @@ class Conventions:
 
 
 class CommonMiddleware(common.CommonMiddleware):
-    """Only the site checks `Host`. The rest never reads it, and is called by any name of a node."""
+    """Check `Host` only for the admin and console. The API never reads it, so any name works there."""
 
     def process_request(self, request: HttpRequest) -> Any:
         return super().process_request(request) if is_site(request) else None

@@ -29,7 +29,7 @@ def json_reply(
 
 
 class Redirect(HttpResponse):
-    """To an address that is already checked and encoded, which Django's own class would do again."""
+    """A redirect that skips Django's checks, for an address that is already checked and encoded."""
 
     def __init__(self, url: str, status: int, headers: Mapping[str, str] | None = None) -> None:
         super().__init__(b"", "text/plain", status, headers={"Location": url, **(headers or {})})
@@ -41,7 +41,7 @@ def add_reply_headers(request: HttpRequest, headers: Mapping[str, str]) -> None:
 
 
 def reply_headers(request: HttpRequest) -> dict[str, str]:
-    """For a route with no session, unless its response has its own of these names."""
+    """The headers to add to an API reply. A header that the response already has wins."""
     return {"Cache-Control": "no-store", **request.META.get(REPLY_HEADERS, {})}
 
 

@@ -44,7 +44,7 @@ def no_such_route(request: HttpRequest) -> HttpResponse:
 
 
 def raw_path(request: HttpRequest) -> str:
-    """As the client spelt it. Some WSGI servers do not tell, and then every slash reads as a bare one."""
+    """The path before percent-decoding. Some WSGI servers hide it, and then %2F reads as a slash."""
     scope = getattr(request, "scope", None) or request.META.get("asgi.scope") or {}
     if raw := scope.get("raw_path"):
         return str(raw.decode("latin-1"))

@@ -34,7 +34,7 @@ def subscribe(organization: Organization, url: str, events: Sequence[str]) -> We
 
 
 def unsubscribe(webhook: Webhook) -> None:
-    """It is only marked, because a scan may be queueing a delivery for it. The worker removes it."""
+    """Mark the webhook for the worker to remove, because a scan may be queueing a delivery for it."""
     Webhook.objects.filter(pk=webhook.pk).update(deleted_at=timezone.now())
 
 

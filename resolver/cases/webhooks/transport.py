@@ -51,7 +51,7 @@ def _requests(url: str, body: bytes, headers: dict[str, str]) -> list[httpx.Requ
 
 
 def _checked_addresses(host: str, port: int | None) -> list[str]:
-    """The first and the last, which are of different families when the host has both."""
+    """The host's first and last address, which are one IPv4 and one IPv6 if it has both."""
     addresses = [str(found[4][0]) for found in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
     if not settings.WEBHOOKS_ALLOW_PRIVATE and not all(map(is_public, addresses)):
         raise PermissionError("Refused: the host has a private, loopback or link-local address.")
@@ -66,7 +66,7 @@ async def _send_to_either(requests: list[httpx.Request]) -> httpx.Response:
 
 
 async def _send(request: httpx.Request) -> httpx.Response:
-    """By a bare transport: a client would log the URL, which may hold a token."""
+    """Use httpx's transport directly, because its client would log the URL, which may hold a token."""
     # httpx's own timeouts restart with every byte, so they would let a receiver drip for ever.
     async with httpx.AsyncHTTPTransport(verify=_tls()) as transport, asyncio.timeout(REPLY_SECONDS):
         return await transport.handle_async_request(request)

@@ -211,7 +211,7 @@ def _standing_blocks(reached: list[Reached], where: Whereabouts) -> list[Reached
 
 
 def _forwarded(reached: list[Reached], where: Whereabouts) -> dict[str, tuple[str, str]]:
-    """The latest word counts, and a blank keeps the one before."""
+    """The lot and dates that each retailer forwarded. A later value replaces an earlier one."""
     found: dict[str, tuple[str, str]] = {}
     for fact, _, _ in reached:
         if fact.kind == STATEMENT and fact.sender not in where.owners:

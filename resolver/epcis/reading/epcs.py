@@ -40,7 +40,7 @@ class Printed(NamedTuple):
         return dump_dates(expiring(self.expiry, self.best_before))
 
     def over(self, other: "Printed") -> "Printed":
-        """The other fills in this one's blanks."""
+        """These values, with any blank taken from the other."""
         return Printed(
             self.lot or other.lot, self.expiry or other.expiry, self.best_before or other.best_before
         )

@@ -50,7 +50,7 @@ class Event:
     location: Location | None = None
     parent: str = ""
     keys: Piece = field(default_factory=dict)
-    # Those before the last few thousand, as `put_aside` numbered them.
+    # A large event keeps only its last keys here. These numbers from `put_aside` find the rest.
     pieces: list[int] = field(default_factory=list)
     # How many keys each GTIN has.
     gtins: dict[str, int] = field(default_factory=dict)
@@ -67,7 +67,7 @@ class Event:
     name: str = ""
     corrections: Sequence[str] = ()
     is_declaration: bool = False
-    # Of what it says, leaving out its id and any declaration.
+    # A hash of the event's content, without its id and any error declaration.
     digest: str = ""
     # Of as much as release 1.1.0 read, which is mostly all. The files that it took are known by this.
     old_digest: str = ""

@@ -38,7 +38,7 @@ def _of_product(request: KeyedRequest, gtin: str, filters: schemas.RecallFilters
 
 
 def _coverages(recalls: QuerySet[Recall], lot: str) -> dict[UUID, str]:
-    """Of the recalls that cover the lot, or may cover some of its packs."""
+    """How each recall covers the lot. Recalls that cannot cover any of its packs are left out."""
     found = {}
     for recall in recalls.only("lots", "expiry_from", "expiry_to", "match").iterator():
         scope, lots = recall.scope(), [folded(lot)]

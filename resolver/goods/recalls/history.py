@@ -27,7 +27,7 @@ def differences(recall: Recall, values: Mapping[str, Any]) -> dict[str, Any]:
         for name, value in values.items()
         if getattr(recall, name) != value
     }
-    # Thousands of lots twice over would hide the one that changed.
+    # Record only the lots that were added and removed, since two long lists would hide the change.
     if "lots" in found:
         old, new = recall.lots, values["lots"]
         found["lots"] = {"removed": _without(old, new), "added": _without(new, old)}

@@ -214,7 +214,7 @@ def with_blocks(registry: Registry) -> QuerySet[Serial]:
 
 
 def printable(registry: Registry) -> QuerySet[Serial]:
-    """Its registered serials that are not blocked, themselves or by their lot."""
+    """The lot's registered serials, without those that are blocked."""
     unblocked = registry.serials().filter(is_issued=True, blocked_at=None)
     if registry.former_owners:
         unblocked = unblocked.exclude(Exists(_inherited(registry).filter(key=OuterRef("key"))))

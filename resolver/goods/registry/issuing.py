@@ -102,7 +102,7 @@ def count_breaking(registry: Registry, policy: Policy) -> int:
 
 
 def check_format(policy: Policy, serial: str) -> None:
-    """Every scan of such a serial would be an alarm, so it is better refused now."""
+    """Refuse a serial that breaks the policy, since every scan of it would raise an alarm."""
     if fault := policy.fault_in(serial):
         raise ValueError(f"{serial!r} breaks this product's serial policy: {fault}.")
 
@@ -141,7 +141,7 @@ def register(
 
 
 def unregister(registry: Registry, serials: Sequence[str]) -> None:
-    """A serial's block or exemption stays."""
+    """Take the serials out of the registry. Their blocks and exemptions stay."""
     rows = registry.serials().filter(key__in=[registry.gtin + serial for serial in serials])
     rows.filter(blocked_reason="", is_exempt=False).delete()
     rows.update(is_issued=False, lot="", expiry=None, best_before=None, commissioning=None)

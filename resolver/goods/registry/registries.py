@@ -25,7 +25,7 @@ def find(gtin: str, owner: Organization, *, lock: bool = False) -> Registry:
 
 
 def of(product: Product, owner: Organization) -> Registry:
-    """An owner that has declared nothing gets an empty one, which is not yet stored."""
+    """The owner's registry. If it has declared nothing, this is an empty one that is not stored."""
     catalog.require_trusted_owner(product, owner)
     stored = Registry.objects.filter(gtin=product.gtin, organization=owner).first()
     registry = stored or Registry(gtin=product.gtin, organization=owner)
@@ -47,7 +47,7 @@ def strike_out(registry: Registry) -> None:
 
 @contextmanager
 def locked(gtin: str, owner: Organization) -> Iterator[Registry]:
-    """One writer at a time for each product."""
+    """The product's registry, locked against other writers until the transaction ends."""
     with transaction.atomic():
         registry = find(gtin, owner, lock=True)
         yield registry

@@ -65,7 +65,7 @@ def defaults(owners: Sequence[Target]) -> list[Target]:
 
 
 def best(targets: Sequence[Target], request: HttpRequest) -> list[Target]:
-    """Those that suit the request equally well, by language first and then by media type."""
+    """The links that suit the request best, by language first and then by media type."""
     if len(targets) < 2:
         return list(targets)
     languages = _wanted_languages(request.headers.get("Accept-Language", ""))
@@ -76,7 +76,7 @@ def best(targets: Sequence[Target], request: HttpRequest) -> list[Target]:
 
 
 def _wanted_languages(header: str) -> list[str]:
-    """The most wanted first."""
+    """The languages that the request accepts, in order of preference."""
     entries = filter(None, map(_LANGUAGE.fullmatch, header[:500].lower().split(",")))
     weights = {entry[1]: float(entry[2] or 1) for entry in entries}
     return sorted((tag for tag in weights if weights[tag]), key=lambda tag: -weights[tag])

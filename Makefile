@@ -3,7 +3,7 @@ HOST = 127.0.0.1
 PORT = 8000
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
-ON_CITUS = api cases console epcis links operating/test_purge.py overview packs print_runs recalls registry shops tables verify
+ON_CITUS = api cases console epcis links operating/test_purge.py overview packs print_runs recalls registry shops verify
 
 .PHONY: run test lint bench faults citus translations
 

@@ -75,7 +75,7 @@ FACTS_OF_SCANS = f"""
     UPDATE resolver_scan SET is_derived = true WHERE container <> '';
     UPDATE resolver_scan s SET is_derived = true FROM resolver_chainfact f
     WHERE f.key = s.unit_id AND f.organization_id = s.retailer_id AND f.kind = s.kind
-        AND s.event_id = 'epcis:' || f.event AND f.event <> 0
+        AND s.event_id = 'epcis:' || f.event::text AND f.event <> 0
 """
 # A void held the shipping that it had taken.
 FACTS_OF_VOIDS = f"""

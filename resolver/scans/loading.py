@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from uuid import UUID
 
+from closient.lib.db import citus
 from resolver.decisions import lookalikes
 from resolver.decisions.facts import Facts, KnownUnit, Lookalike
 from resolver.decisions.packs import folded
@@ -35,8 +36,10 @@ class Loaded:
 
         keys = {scan.key for scan in scans} | {scan.pack.upc_e for scan in scans if scan.pack.upc_e}
         lots = {s.key.gtin + folded(s.pack.lot) for s in scans if s.pack.lot and not s.pack.dates}
-        # For one scan alone, guessing at once costs less than a second round trip.
-        at_once = scans if len(scans) == 1 else [scan for scan in scans if not scan.retailer]
+        # For one scan alone, guessing at once costs less than a second round trip. Not on Citus, where
+        # the guesses are on other shards, which a registered serial should not need.
+        is_cheap = len(scans) == 1 and not citus.is_installed()
+        at_once = scans if is_cheap else [scan for scan in scans if not scan.retailer]
         self._read(keys, self._guess(at_once), lots)
         if tills := [scan for scan in scans if scan.retailer]:
             unlisted = [scan for scan in tills if not self.units[scan.key].registration.is_listed]

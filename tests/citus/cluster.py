@@ -24,6 +24,8 @@ _SETTINGS = {
     "shared_preload_libraries": "citus",
     "wal_level": "logical",
     "max_connections": 300,
+    # Citus runs one for each database, and more to move shards.
+    "max_worker_processes": 32,
     "jit": "off",
     "citus.shard_count": SHARDS,
     "citus.enable_stat_counters": "on",

@@ -10,7 +10,7 @@ from closient.demo import story
 from tests.citus.cluster import HOST, Database
 from tests.citus.site import miscounted
 from tests.processes import CLOSIENT, Server, wait_for
-from tests.releases import answers
+from tests.releases import answers, test_full_backup
 
 RELEASE = Path(__file__).parents[1] / "releases" / "1.0.0"
 EXPECTED = json.loads((RELEASE / "expected.json").read_text())
@@ -129,3 +129,9 @@ def test_a_backup_of_a_busy_cluster_is_of_one_moment_and_goes_to_plain_postgresq
     assert {key for (key,) in other.sql("SELECT key FROM resolver_unit")} == stored
     with Server("--no-worker", env={"DATABASE_URL": other.url}) as server:
         assert answers.ask(server, key, before["verdicts"]) == before
+
+
+def test_the_supply_chain_of_release_1_1_0_is_migrated_on_the_workers(cluster):
+    database = cluster.database().distribute()
+    test_full_backup.assert_is_restored(env={"DATABASE_URL": database.url})
+    assert_is_spread(database)

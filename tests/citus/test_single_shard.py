@@ -55,7 +55,7 @@ def test_a_scans_work_on_the_workers_is_the_same_for_any_number_of_shards(cluste
         with workers_log(cluster) as log:
             ok(sell(Unit("99")))
         # The unit's read, its receipt's look-up, and the two writes.
-        assert len(re.findall(r"statement: (?:SELECT '|SELECT unit_id|INSERT INTO)", "".join(log))) == 4
+        assert len(re.findall(r"LOG: .*resolver_[a-z]+_[0-9]+", "".join(log))) == 4
 
         with workers_log(cluster) as log:
             replies = callers.together(sell, units)

@@ -26,6 +26,9 @@ def test_a_lock_on_a_worker_gets_503_in_time_and_holds_up_no_other_unit(cluster,
 
 def test_a_crashed_workers_units_get_503_and_the_others_are_answered(cluster, site):
     lost, kept = ([site.unit_on(worker) for _ in range(8)] for worker in cluster.workers)
+    # The look-alikes of a serial that is not registered may be on any worker.
+    serials, brand = {"serials": [unit.serial for unit in kept]}, callers.brand_key(site.server)
+    ok(site.http.post(f"/resolver/api/v1/products/{kept[0].gtin}/serials", json=serials, headers=brand))
     for unit in lost:
         assert [ok(site.sell(unit, shop))["verificationStatus"] for shop in (1, 2)][1] == "suspect"
     with cluster.workers[0].down():

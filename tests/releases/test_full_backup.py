@@ -25,7 +25,11 @@ def as_then(now, then):
 
 
 def test_all_that_it_holds_is_restored():
-    with closing(Server("--no-worker", migrated=False)) as server:
+    assert_is_restored(env={})
+
+
+def assert_is_restored(env):
+    with closing(Server("--no-worker", env=env, migrated=False)) as server:
         restored = server.command("restore", FOLDER / "full.backup")
         assert restored.returncode == 0, restored.stderr
         server.start()

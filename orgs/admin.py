@@ -158,6 +158,7 @@ class EmailAdmin(StaffAdmin):
     """The body is never shown, because it may hold the link of an invitation or a password reset."""
 
     list_display = ["to", "subject", "created_at", "attempts", "next_attempt", "error"]
+    list_filter = [("error", admin.EmptyFieldListFilter)]
     search_fields = ["to", "error"]
     ordering = ["created_at"]
     fields = readonly_fields = ("to", "subject", "created_at", "attempts", "next_attempt", "error")

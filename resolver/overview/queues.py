@@ -74,7 +74,7 @@ QUEUES = [
         "Email that was not sent",
         "No email has failed.",
         Email,
-        "",
+        "?error__isempty=0",
         lambda: Email.objects.exclude(error="").order_by("created_at"),
         lambda email: (email.to, email.error),
     ),

@@ -8,6 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
+from orgs.models import Email
 from products import reports
 from products.models import Product
 from resolver.models import Scan, Webhook
@@ -29,8 +30,10 @@ def test_each_queues_count_is_the_length_of_the_list_that_it_links_to(staff, own
     reports.file(Product.objects.get(), report)
     for since in (None, timezone.now()):
         Webhook.objects.create(organization=owner.organization, events=[], failing_since=since)
+    for error in ("", "554 Relay access denied"):
+        Email.objects.create(to="a@brand.example", error=error)
     queues = staff.client.get("/admin/").context["queues"]
-    assert [(queue["count"], len(queue["rows"])) for queue in queues] == [(5, 4), (1, 1), (1, 1), (1, 1)]
+    assert [(queue["count"], len(queue["rows"])) for queue in queues] == [(5, 4), *[(1, 1)] * 4]
     for queue in queues:
         assert len(staff.listed(queue["url"])) == queue["count"]
         assert staff.client.get(queue["rows"][0][0]).status_code == 200

@@ -71,7 +71,12 @@ def told(reply):
 
 
 def on_screen(text):
-    return "refused" if "Not checked" in text else re.search(r"\b(Sell|Review|Stop)\b", text)[1].lower()
+    """In quotes, those words belong to the till's hidden advice for when the network is down."""
+    return (
+        "refused"
+        if re.search("Not checked(?!”)", text)
+        else re.search(r"\b(Sell|Review|Stop)\b", text)[1].lower()
+    )
 
 
 def ask(way):

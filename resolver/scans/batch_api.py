@@ -91,7 +91,7 @@ class OwnScan(Schema):
 class Retraction(ActingOrg):
     """Either `batch_id`, or `event_ids`, or `gln` with `since` and `until`."""
 
-    # A misspelt `dry_run` would retract.
+    # Refuse unknown fields, or a misspelt `dry_run` would really retract.
     model_config = ConfigDict(extra="forbid")
 
     batch_id: AnyId | None = None

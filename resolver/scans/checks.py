@@ -20,7 +20,7 @@ from resolver.scans.shops.placing import placed
 class Check:
     request: HttpRequest
     scan: Sighting
-    # None if the call is free.
+    # None if the call counts against no rate limit.
     allowance: limits.Allowance | None = None
     is_recorded: bool = False
 
@@ -47,7 +47,7 @@ class Check:
 
 
 class Pending(NamedTuple):
-    """A request that has been read, and the way to its reply once its check is settled."""
+    """A parsed request: its check, and the function that builds the reply once that is settled."""
 
     check: Check
     reply: Callable[[], HttpResponse]

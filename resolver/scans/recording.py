@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from closient.lib.db import timeouts
 from resolver.decisions.facts import Facts, KnownUnit
@@ -122,16 +122,19 @@ def as_stored(scans: Sequence[Sighting]) -> Iterator[tuple[int, Verdict]]:
     verdicts, overtaken = _attempt(scans)
     yield from ((index, verdicts[index]) for index, scan in enumerate(scans) if scan.key not in overtaken)
     # Two scans of one unit rarely meet, so the lock is taken only once they have.
+    is_alone = bool(overtaken) and not connection.in_atomic_block
     for shard in shards.of(overtaken):
         locked = set(shard.keys)
         again = [index for index, scan in enumerate(scans) if scan.key in locked]
         with transaction.atomic(savepoint=False):
             writing.lock(locked)
-            verdicts, _ = _attempt([scans[index] for index in again])
+            verdicts, _ = _attempt([scans[index] for index in again], is_alone=is_alone)
         yield from zip(again, verdicts, strict=True)
 
 
-def _attempt(scans: Sequence[Sighting], *, is_caught_up: bool = False) -> tuple[list[Verdict], set[str]]:
+def _attempt(
+    scans: Sequence[Sighting], *, is_caught_up: bool = False, is_alone: bool = False
+) -> tuple[list[Verdict], set[str]]:
     """The verdicts, and the units whose scans were not stored because another scan came first."""
     loaded = Loaded(scans)
     chained = [scan for scan in scans if loaded.units[scan.key].state.chain.latest and scan.retailer]
@@ -141,8 +144,9 @@ def _attempt(scans: Sequence[Sighting], *, is_caught_up: bool = False) -> tuple[
     verdicts, latest, new_scans = _add_all(scans, loaded)
     loaded.save_senders()
     with transaction.atomic(savepoint=False) if chained else nullcontext():
+        last_verdicts = {key: verdicts[n] for key, n in latest.items()}
         overtaken = saving.save(
-            loaded.units, latest, {key: verdicts[n] for key, n in latest.items()}, new_scans
+            loaded.units, latest, last_verdicts, new_scans, is_alone=is_alone and not chained
         )
         if chained:
             _touch(chained, {scan.key: verdict for scan, verdict in zip(scans, verdicts, strict=True)})

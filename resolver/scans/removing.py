@@ -54,7 +54,7 @@ def _find_first_scans(units: Mapping[str, StoredUnit], removed: list[Scan]) -> N
     rows = Scan.objects.filter(unit_id__in=keys).order_by().values("unit_id").annotate(at=Min("scanned_at"))
     earliest = {row["unit_id"]: [row["at"].timestamp()] for row in rows}
     for key in keys:
-        # Shoppers' old rows are purged, and then the unit's own note of them is all there is.
+        # Shoppers' old scans may have been purged, so take what is known of them from the unit.
         state = units[key].state
         state.first_seen = min([*earliest.get(key, ()), *state.shoppers.values()], default=None)
 

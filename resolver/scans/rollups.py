@@ -106,7 +106,7 @@ def advance(lag: timedelta = LAG) -> bool:
         return False
     lags: dict[str, Any] = {"lag": lag, "blind": BLIND_LAG, "tick": _TICK}
     with connection.cursor() as cursor:
-        # Apart from the count, whose snapshot must be taken after this look at who is still writing.
+        # A statement of its own: the count's snapshot must be taken after we see who is still writing.
         cursor.execute(_HORIZON, lags)
         horizon: datetime = cursor.fetchone()[0]
         citus.await_commits()

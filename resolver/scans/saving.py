@@ -22,14 +22,18 @@ def save(
     changed: Collection[str],
     verdicts: Mapping[str, Verdict],
     new_scans: Sequence[store.NewScan],
+    *,
+    is_alone: bool = False,
 ) -> set[str]:
     """Cases follow `verdicts`. Returns the units that were not stored, because another scan came first."""
-    # Before the marks move: the scan that opens a case is told as `case.opened`.
+    # Look before the cases change, or the scan that opens one would also send `case.updated`.
     sightings = updates.of_flagged(units, new_scans)
     changes = [change for key, verdict in verdicts.items() for change in ledger.follow(units[key], verdict)]
     keys = {*changed, *(change.key for change in changes)} if changes else changed
-    with transaction.atomic(savepoint=False) if changes or sightings else nullcontext():
-        overtaken = store.write([units[key] for key in keys], new_scans) if keys else set()
+    touches_cases = bool(changes or sightings)
+    with transaction.atomic(savepoint=False) if touches_cases else nullcontext():
+        written, is_alone = [units[key] for key in keys], is_alone and not touches_cases
+        overtaken = store.write(written, new_scans, is_alone=is_alone) if keys else set()
         ledger.enter([change for change in changes if change.key not in overtaken])
         updates.announce([seen for seen in sightings if seen.unit.key not in overtaken])
     return overtaken

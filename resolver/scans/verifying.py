@@ -103,7 +103,7 @@ def require_till(caller: Caller, advice: str = "") -> None:
 
 def verify_batch(caller: Caller, items: list[Any], batch_id: UUID | None = None) -> list[Payload]:
     require_till(caller)
-    # A whole microsecond, or two neighbours could round to the same one.
+    # Round to a microsecond first, so that the items' times stay distinct when they are stored.
     now = round(time.time(), 6)
     results: dict[int, Payload] = {}
     accepted: list[tuple[int, UnitId, Sighting]] = []

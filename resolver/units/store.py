@@ -125,8 +125,13 @@ def read_locked(keys: Collection[str], *, with_spots: bool = False) -> dict[str,
     return reading.read(keys, with_spots=with_spots)
 
 
-def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> set[str]:
-    """Store units and their new scans, but for those changed since they were read: return their keys."""
+def write(
+    units: Collection[StoredUnit], scans: Iterable[NewScan] = (), *, is_alone: bool = False
+) -> set[str]:
+    """Store units with their new scans. A unit that has changed since it was read is left out.
+
+    Returns the keys of those that were left out. `writing.write` explains `is_alone`.
+    """
     unit_rows = [
         {
             "key": unit.key,
@@ -142,7 +147,7 @@ def write(units: Collection[StoredUnit], scans: Iterable[NewScan] = ()) -> set[s
         for unit in units
     ]
     scan_rows = [_scan_row(*new) for new in scans]
-    written = writing.write(unit_rows, scan_rows)
+    written = writing.write(unit_rows, scan_rows, is_alone=is_alone)
     return set() if len(written) == len(units) else {str(unit.key) for unit in units}.difference(written)
 
 

@@ -93,12 +93,17 @@ def lock(keys: Collection[str]) -> None:
         sql.rows(_LOCK_ALL, keys=sql.array(keys))
 
 
-def write(units: Sequence[Row], scans: Sequence[Row]) -> list[str]:
-    """Returns the keys of the units that were written."""
+def write(units: Sequence[Row], scans: Sequence[Row], *, is_alone: bool) -> list[str]:
+    """Returns the keys of the units that were written.
+
+    `is_alone` promises that the caller's transaction, if it has one, changes no table on Citus's coordinator.
+    """
     if not citus.is_installed():
         rows = sql.rows(_WRITE_ALL, units=sql.json(units), scans=sql.json(scans), count=len(units))
         return [key for (key,) in rows]
     placed = shards.of([unit["key"] for unit in units])
+    if connection.in_atomic_block and not is_alone:
+        return _write_in_two_phases(placed, units, scans)
     by_worker = [list(some) for _, some in groupby(placed, attrgetter("worker"))]
     if connection.in_atomic_block or len(by_worker) == 1:
         return _write_on(placed, units, scans)
@@ -111,6 +116,19 @@ def append_unless_stored(scans: Sequence[Row]) -> None:
             _insert_by_shard(_APPEND_NEW_SCANS, _ONE_SCAN, scans, shards.of([scan["key"] for scan in scans]))
     else:
         sql.rows(_APPEND_NEW_SCANS.format(rows=_SCANS_FROM_JSON), scans=sql.json(scans))
+
+
+def _write_in_two_phases(
+    placed: Sequence[shards.Shard], units: Sequence[Row], scans: Sequence[Row]
+) -> list[str]:
+    """Citus overlooks changes to the coordinator's own tables, such as a case, and would commit them apart.
+
+    It commits in two phases after any INSERT ... SELECT, even of no rows, so the scans are written by one.
+    """
+    written = {key for (key,) in _insert_by_shard(_WRITE_UNITS, _ONE_UNIT, units, placed)}
+    kept = [scan for scan in scans if scan["key"] in written]
+    sql.rows(_APPEND_SCANS.format(rows=_SCANS_FROM_JSON), scans=sql.json(kept))
+    return list(written)
 
 
 @transaction.atomic(savepoint=False)

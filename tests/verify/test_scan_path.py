@@ -49,10 +49,10 @@ def test_each_call_keeps_its_query_budget(round_trips, till, shopper, unit):
 def test_a_sale_that_lands_between_the_read_and_the_write_is_not_lost(till, unit, monkeypatch):
     write = store.write
 
-    def overtake(*arguments):
+    def overtake(*arguments, **options):
         monkeypatch.setattr(store, "write", write)
         assert till("Vancouver").sell(unit, at(days=1))["verificationStatus"] == "authentic"
-        return write(*arguments)
+        return write(*arguments, **options)
 
     monkeypatch.setattr(store, "write", overtake)
     verdict = till("Toronto").sell(unit)

@@ -24,7 +24,7 @@ _KEY_IS_ENTRY = """
     revoked_at IS NULL AND gln > '' AND (lat <> 0 OR lon <> 0)
     AND (expires_at IS NULL OR expires_at > statement_timestamp())
 """
-# Each ORDER BY is the order of the index that is meant, which keeps a plan made for a small table on it.
+# Each ORDER BY matches an index. That makes PostgreSQL use it even if the table was small at planning.
 _READ = f"""
     WITH wanted AS (
         SELECT retailer, gln FROM json_to_recordset(%(glns)s::json) AS named(retailer text, gln text)

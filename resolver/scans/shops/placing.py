@@ -11,7 +11,7 @@ from resolver.decisions.sightings import Sighting
 from resolver.scans.shops import entries, strips
 from resolver.scans.shops.entries import Entry
 
-# A fix is at the shop that is alone within one of these. The wider ones hold whatever a narrower one does.
+# A fix is placed at a shop if that is the only one within one of these distances, the shortest first.
 REACHES_KM = (0.010, 0.150, 1.0)
 
 
@@ -22,7 +22,7 @@ class Fix(NamedTuple):
 
 
 def placed(scans: Sequence[Sighting]) -> list[Sighting]:
-    """The same scans in the same order. It costs one statement, or none if no retailer gave a location."""
+    """The scans, completed from the directory. It costs one statement, or none if none has a location."""
     glns = {(scan.retailer, scan.gln) for scan in scans if scan.retailer and scan.gln}
     fixes = {fix for fix in map(_fix_of, scans) if fix}
     if not (glns or fixes):

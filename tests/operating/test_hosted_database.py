@@ -142,10 +142,10 @@ def test_a_hosts_time_limits_end_no_migration_backup_or_restore(node, is_pooled)
             assert [later.execute(f"SHOW {name}").fetchone() for name in TIMEOUTS] == [("1s",)] * 3
 
 
-def test_search_ignores_case_under_the_locale_c(node, saved):
+def test_search_ignores_case_and_accents_under_the_locale_c(node, saved):
     node.env["DATABASE_URL"] = saved[0]
     key = node.create_org("Dairy")
     with httpx.Client(base_url=f"{node.start().url}/products/api/v1", headers=key, trust_env=False) as http:
         http.post("/products", json={"gtin": GTIN, "product_name": "CRÈME BRÛLÉE"}).raise_for_status()
-        found = {q: len(http.get("/products", params={"q": q}).json()["data"]) for q in ("crème", "creme")}
-    assert found == {"crème": 1, "creme": 0}
+        expected = {"crème": 1, "creme": 1, "crime": 0}
+        assert {q: len(http.get("/products", params={"q": q}).json()["data"]) for q in expected} == expected

@@ -112,9 +112,10 @@ def test_claims_are_checked_again_when_prefixes_change_but_a_verified_one_stands
 def test_a_rejected_claim_frees_the_gtin_and_bars_its_holder(owner, outsider, staff):
     path = f"{PRODUCTS}/{GTIN}"
     outsider.create(GTIN, product_name="Squatted")
-    staff.client.post(
-        "/admin/products/product/", {"action": "reject", "_selected_action": Product.objects.get().pk}
-    )
+    rejection = {"action": "reject", "_selected_action": Product.objects.get().pk}
+    staff.client.post("/admin/products/product/", rejection)
+    assert ok(owner.get(path))["is_claimed"]
+    staff.client.post("/admin/products/product/", rejection | {"confirmed": "yes"})
     freed = ok(owner.get(path))
     assert (freed["is_claimed"], freed["claim_verification_status"], freed["product_name"]) == (
         False,

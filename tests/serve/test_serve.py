@@ -22,7 +22,7 @@ def server(shared_server):
 
 
 def test_a_port_that_another_server_has_gets_one_line_before_any_migration(server, make_server):
-    second = make_server()
+    second = make_server(migrated=False)
     result = second.command("serve", "--port", str(server.port))
     assert result.returncode == 1
     assert result.stderr.count("\n") == 1

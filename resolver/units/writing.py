@@ -13,7 +13,7 @@ from typing import Any
 
 from django.db import DatabaseError, connection, transaction
 
-from closient.lib.db import citus, sql
+from closient.lib.db import citus, sql, timeouts
 from resolver.units import shards
 
 Row = dict[str, Any]
@@ -134,7 +134,9 @@ def _write_in_two_phases(
 @transaction.atomic(savepoint=False)
 def _write_on(placed: Sequence[shards.Shard], units: Sequence[Row], scans: Sequence[Row]) -> list[str]:
     written = {key for (key,) in _insert_by_shard(_WRITE_UNITS, _ONE_UNIT, units, placed)}
-    _insert_by_shard(_APPEND_SCANS, _ONE_SCAN, [scan for scan in scans if scan["key"] in written], placed)
+    # Sending the same timeouts again would cost a round trip to the worker.
+    with timeouts.waiting(None):
+        _insert_by_shard(_APPEND_SCANS, _ONE_SCAN, [scan for scan in scans if scan["key"] in written], placed)
     return list(written)
 
 

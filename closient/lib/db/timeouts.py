@@ -53,13 +53,16 @@ class Tables:
         return min(patience.table, GLANCING.row) if is_jammed else patience.table
 
 
-_patience: ContextVar[Patience] = ContextVar("patience")
+_patience: ContextVar[Patience | None] = ContextVar("patience")
 _tables = Tables()
 
 
 @contextmanager
-def waiting(patience: Patience) -> Iterator[None]:
-    """Bound the statements of this thread. The innermost use decides."""
+def waiting(patience: Patience | None) -> Iterator[None]:
+    """Bound the statements of this thread. The innermost use decides.
+
+    None sends no timeouts, which keeps those of the transaction's last statement.
+    """
     token = _patience.set(patience)
     try:
         with connection.execute_wrapper(_bounded):
@@ -69,9 +72,10 @@ def waiting(patience: Patience) -> Iterator[None]:
 
 
 def _bounded(execute: Callable[..., Any], sql: str, params: Any, many: bool, context: dict[str, Any]) -> Any:
-    if many or not _QUERY.match(sql):
+    patience = _patience.get()
+    if patience is None or many or not _QUERY.match(sql):
         return execute(sql, params, many, context)
-    patience, may_wait_for_a_row = _patience.get(), _MAY_WAIT_FOR_A_ROW.search(sql)
+    may_wait_for_a_row = _MAY_WAIT_FOR_A_ROW.search(sql)
     lock = patience.row if may_wait_for_a_row else _tables.wait_of(patience)
     limits = f"SET LOCAL lock_timeout = {lock}; SET LOCAL statement_timeout = {patience.statement}; "
     send = _apart if citus.is_installed() else _together
